@@ -18,6 +18,9 @@ target_link_libraries(shock_speed PRIVATE machstem host_flags)
 add_test(NAME shock_speed COMMAND shock_speed)
 set_tests_properties(shock_speed PROPERTIES PASS_REGULAR_EXPRESSION "moves at 1.75")
 
+add_executable(release1_program release1/program.c)
+target_link_libraries(release1_program PRIVATE machstem host_flags m)
+
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS unit/test_faults.c)
 file(STRINGS unit/test_faults.c wrapped REGEX "^WRAP\\(")
 list(TRANSFORM wrapped REPLACE "^WRAP\\(([A-Za-z0-9_]+),.*" "LINKER:--wrap=\\1")

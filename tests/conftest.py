@@ -1,3 +1,4 @@
+import importlib
 from collections import Counter
 from pathlib import Path
 
@@ -95,6 +96,14 @@ def python_environment(machstem, plain_build):
         "MACHSTEM_LIBRARY": str(machstem.build / "lib/libmachstem.so"),
         "PYTHONPATH": str(ROOT / "tools/python"),
     }
+
+
+@pytest.fixture
+def package(python_environment, monkeypatch, tmp_path):
+    monkeypatch.setenv("MACHSTEM_LIBRARY", python_environment["MACHSTEM_LIBRARY"])
+    monkeypatch.syspath_prepend(python_environment["PYTHONPATH"])
+    monkeypatch.chdir(tmp_path)
+    return importlib.import_module("machstem")
 
 
 @pytest.fixture

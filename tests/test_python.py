@@ -1,7 +1,6 @@
 """The Python package."""
 
 import ctypes
-import importlib
 import os
 import signal
 import subprocess
@@ -12,14 +11,6 @@ import numpy as np
 import pytest
 from solvers import ALONE, EVERY_SOLVER, SAMPLED, SPLIT
 from support import ROOT, Results, assert_same_bits, euler, kdv, merged
-
-
-@pytest.fixture
-def package(python_environment, monkeypatch, tmp_path):
-    monkeypatch.setenv("MACHSTEM_LIBRARY", python_environment["MACHSTEM_LIBRARY"])
-    monkeypatch.syspath_prepend(python_environment["PYTHONPATH"])
-    monkeypatch.chdir(tmp_path)
-    return importlib.import_module("machstem")
 
 
 def test_the_structures_are_those_of_the_header(package):

@@ -1,0 +1,226 @@
+/* Machstem: hyperbolic PDEs on CPUs and GPUs. This is the whole public interface.
+ *
+ * A function that can fail returns a status and, unless that is MS_OK, describes the failure in `error`,
+ * which may be NULL. The library has no global state, prints nothing and never exits. A handle may be used
+ * by one thread at a time. In structures of options, zero always means the default, and later versions only
+ * append members: initialise them with {0} or by name. Text is UTF-8. */
+#ifndef MACHSTEM_H
+#define MACHSTEM_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define MS_API __attribute__((visibility("default")))
+
+/* The values are also the program's exit codes. */
+typedef enum {
+    MS_OK = 0,
+    MS_BAD_INPUT = 2,
+    MS_SOLUTION_FAILED = 3,
+    MS_NO_RESOURCES = 4 /* out of memory, disk or devices */
+} ms_status;
+
+typedef struct {
+    ms_status status;
+    char message[1024];
+} ms_error;
+
+MS_API const char *ms_version(void);
+
+/* Frees text that the library returned. */
+MS_API void ms_free(char *text);
+
+/* ---- How to compute ---- */
+
+typedef enum { MS_BACKEND_AUTO, MS_BACKEND_CPU, MS_BACKEND_CUDA } ms_backend;
+typedef enum { MS_DOUBLE, MS_SINGLE } ms_precision;
+
+typedef struct {
+    ms_backend backend;
+    ms_precision precision;
+    int threads; /* default: what OpenMP offers */
+    /* Told things that a user should know, such as which device was chosen and why. */
+    void (*notify)(const char *message, void *context);
+    void *context;
+} ms_options;
+
+/* ---- Cases ---- */
+
+typedef struct ms_case ms_case;
+
+/* Loading checks the syntax only, so that ms_case_set() can still complete or mend the case. */
+MS_API ms_status ms_case_load(const char *file_or_installed_name, ms_case **loaded, ms_error *error);
+
+/* `name` stands for the text in messages, and names the output directory. */
+MS_API ms_status ms_case_parse(const char *yaml, const char *name, ms_case **parsed, ms_error *error);
+
+/* Replaces the value at a path such as "time.end" or "initial.1.rho". The value "null" removes the key. */
+MS_API ms_status ms_case_set(ms_case *description, const char *path, const char *yaml, ms_error *error);
+
+/* Validates a case as a run would. Gives the case with all defaults filled in, for ms_free(), and the bytes
+ * that a run needs; either pointer may be NULL. */
+MS_API ms_status ms_case_check(const ms_case *description, const ms_options *options, char **yaml,
+                               size_t *memory, ms_error *error);
+
+/* The file's name without its directory and extension. */
+MS_API const char *ms_case_name(const ms_case *description);
+
+MS_API void ms_case_free(ms_case *description);
+
+/* ---- Stepping under a program's control; writes no files ---- */
+
+typedef struct ms_simulation ms_simulation;
+
+/* The work of an implicit stepper. The lines of a split step iterate together, and count once. */
+typedef struct {
+    long long iterations, linear_iterations; /* of Newton's method, and of GMRES */
+    long long backtracks;                    /* halvings of an update */
+    long long frozen_restarts, halved_steps; /* after Newton's method failed, and after it failed again */
+    long long sweeps; /* over the cells, which sath makes in place of Newton's method */
+} ms_newton_counts;
+
+typedef struct {
+    double time, end_time;
+    double dt;               /* of the last step */
+    double stepping_seconds; /* wall time, without set-up and output */
+    long long steps, rhs_evaluations, cells;
+    long long limited_steps;  /* taken with the positivity limiter on */
+    long long rejected_steps; /* attempts that failed even so */
+    int dimensions, shape[3]; /* cells along x, y and z */
+    int threads;
+    ms_backend backend;
+    ms_precision precision;
+    char device[320];
+    double progress;           /* from 0 to 1 */
+    int points[3];             /* of a field along each axis; Maxwell's nodes are one more than the cells */
+    int modes;                 /* of a chaos expansion, or 0 */
+    int samples, samples_done; /* 0 without sampling */
+    long long sample_steps;    /* of all those done; `steps` is the most that one took */
+    char warnings[1024];       /* reasons to doubt the result or the settings, one on each line */
+    ms_newton_counts newton;   /* of a certain run */
+    int ranks;                 /* that share the work */
+    bool polygons;             /* then fields, "x" and "y" all run over the cells, which points[0] counts */
+} ms_statistics;
+
+/* Called before each step, or each stretch of sampling. Returning false ends the work in good order. */
+typedef bool ms_progress(const ms_statistics *statistics, void *context);
+
+/* The simulation keeps nothing of the case, which may be changed or freed. `options` may be NULL. */
+MS_API ms_status ms_simulation_create(const ms_case *description, const ms_options *options,
+                                      ms_simulation **created, ms_error *error);
+
+/* Steps to exactly `time`. After MS_SOLUTION_FAILED the simulation holds the last good state. A sampled case
+ * goes only to its output times, and runs all its samples when it is first advanced or read. */
+MS_API ms_status ms_advance(ms_simulation *simulation, double time, ms_error *error);
+
+/* Likewise, but it returns early, with MS_OK, if `progress` says so. It can then be called again. */
+MS_API ms_status ms_advance_while(ms_simulation *simulation, double time, ms_progress *progress,
+                                  void *context, ms_error *error);
+
+/* One step, shortened if it would pass `time`. */
+MS_API ms_status ms_step(ms_simulation *simulation, double time, ms_error *error);
+
+MS_API void ms_get_statistics(const ms_simulation *simulation, ms_statistics *statistics);
+
+/* A field has one value for each point, x fastest. "x", "y" and "z" give the points along an axis. A random
+ * case has such fields as "Ez_mean" and "Ez_variance". */
+MS_API ms_status ms_read_field(ms_simulation *simulation, const char *name, double *values, size_t count,
+                               ms_error *error);
+
+typedef void ms_list_entry(const char *group, const char *name, const char *summary, void *context);
+
+/* Calls `entry` for each field that can be read. */
+MS_API void ms_list_fields(const ms_simulation *simulation, ms_list_entry *entry, void *context);
+
+/* Replaces one variable of the state and keeps the others. On MS_BAD_INPUT nothing has changed. */
+MS_API ms_status ms_write_field(ms_simulation *simulation, const char *name, const double *values,
+                                size_t count, ms_error *error);
+
+typedef struct {
+    double l1, linf; /* l1 sums the absolute error times the cell's volume */
+} ms_norms;
+
+/* The error in a variable of the state, against the case's `exact`. */
+MS_API ms_status ms_measure_error(ms_simulation *simulation, const char *name, ms_norms *norms,
+                                  ms_error *error);
+
+MS_API void ms_simulation_free(ms_simulation *simulation);
+
+/* ---- Several processes, under mpirun ---- */
+
+typedef struct ms_ranks ms_ranks;
+
+/* Joins the processes that a launcher started, once in a program's life. Gives NULL to a lone process, and
+ * the functions below take that. */
+MS_API ms_status ms_ranks_join(ms_ranks **joined, ms_error *error);
+
+/* From 0. */
+MS_API int ms_rank(const ms_ranks *ranks);
+
+/* All ranks call it with how they have fared, and get the failure of the first that has one. */
+MS_API ms_status ms_ranks_agree(ms_ranks *ranks, ms_status status, ms_error *error);
+
+MS_API void ms_ranks_leave(ms_ranks *ranks);
+
+/* ---- A whole run, with its output directory ---- */
+
+typedef struct {
+    const char *directory; /* default: the case's name */
+    bool force;            /* replace the results of an earlier run */
+    long long max_steps;   /* to take in this call; default: no limit */
+    ms_progress *progress; /* a run that it ends writes a checkpoint and a last frame */
+    void *context;
+    bool resume;     /* go on from the directory's checkpoint, or begin if it is empty */
+    ms_ranks *ranks; /* that all make this call, and all get its status; the statistics are the first's */
+} ms_run_options;
+
+/* `options`, `run_options` and `statistics` may be NULL. */
+MS_API ms_status ms_run(const ms_case *description, const ms_options *options,
+                        const ms_run_options *run_options, ms_statistics *statistics, ms_error *error);
+
+/* ---- Convergence; writes no files ---- */
+
+typedef struct {
+    ms_statistics statistics;
+    bool against_exact; /* or else against the finest run */
+    int variable_count;
+    struct {
+        const char *name;
+        ms_norms error, order; /* the order is from the grid before, and NaN on the first */
+    } variables[8];
+} ms_convergence_row;
+
+/* Solves a case on grids with these rising counts of cells along x, and the other axes in proportion. Calls
+ * `row` for each grid, coarsest first; without `exact` in the case, for each but the finest. */
+MS_API ms_status ms_converge(const ms_case *description, const ms_options *options, const int *cells,
+                             int count, void (*row)(const ms_convergence_row *row, void *context),
+                             void *context, ms_error *error);
+
+/* ---- Pictures ---- */
+
+typedef struct {
+    const char *field; /* default: the frame's first field, or in 1D all of them */
+    int contours;
+    bool schlieren;
+    int probe; /* counted from 1: draws that probe's series or distribution instead, from an output directory
+                */
+    bool space_time; /* draws a 1D field over x and t, from all the frames of an output directory */
+} ms_plot_options;
+
+/* Draws a frame, or the last frame of an output directory. `options` may be NULL. */
+MS_API ms_status ms_plot(const char *frame_or_directory, const char *png, const ms_plot_options *options,
+                         ms_error *error);
+
+/* ---- What there is ---- */
+
+/* Calls `entry` for each of the "cases", "schemes" or "devices". */
+MS_API ms_status ms_list(const char *topic, ms_list_entry *entry, void *context, ms_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,65 @@
+"""What release 1 wrote, and what was written for it, works in this release."""
+
+import subprocess
+import sys
+import tarfile
+
+import h5py
+import pytest
+from support import ROOT, Results, assert_same_to_rounding
+
+RELEASE = ROOT / "tests/release1"
+with tarfile.open(RELEASE / "runs.tar.xz") as archive:
+    FILES = {member.name: archive.extractfile(member).read() for member in archive if member.isfile()}
+every_run = pytest.mark.parametrize("name", sorted({path.split("/")[0] for path in FILES}))
+
+
+@pytest.fixture
+def recorded(name, tmp_path):
+    for path in (path for path in FILES if path.startswith(f"{name}/")):
+        (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / path).write_bytes(FILES[path])
+    return tmp_path / name
+
+
+@every_run
+@pytest.mark.thinned(4)
+def test_its_checkpoints_resume(machstem, recorded):
+    """The tolerances allow for another machine's mathematical library, transforms and LAPACK."""
+    stopped = Results(recorded / "stopped", None)
+    precision = stopped.summary["precision"]
+    resumed = machstem.run((recorded / "case.yaml").read_text(), "--precision", precision, resume=stopped)
+    assert "Resuming" in resumed.process.stderr
+    finished = Results(recorded / "finished", None)
+    assert resumed.frames[-1].name == finished.frames[-1].name
+    resumed.frames = resumed.frames[-1:]
+    assert_same_to_rounding(finished, resumed, 1e-9 if precision == "double" else 1e-5)
+
+
+@every_run
+def test_its_frames_open(machstem, package, recorded):
+    frames = Results(recorded / "stopped", None).frames
+    series = package.open(recorded / "stopped")
+    assert series.sizes["time"] == len(frames)
+    with h5py.File(frames[-1]) as file:
+        fields = [name for name in series.data_vars if name in file and file[name].ndim]
+        assert fields
+        for name in fields:
+            values = series[name].isel(time=-1, missing_dims="ignore").values
+            assert values.tobytes() == file[name][()].tobytes()
+    machstem("plot", recorded / "stopped", "-o", "picture.png")
+    assert (machstem.directory / "picture.png").stat().st_size > 1000
+
+
+def test_its_c_program_runs(machstem):
+    program = machstem.build / "tests/release1_program"
+    subprocess.run([program], cwd=machstem.directory, env=machstem.environment, check=True)
+    assert (machstem.directory / "release1/p.png").exists()
+
+
+def test_its_python_script_runs(machstem, python_environment):
+    environment = machstem.environment | python_environment
+    subprocess.run(
+        [sys.executable, RELEASE / "script.py"], cwd=machstem.directory, env=environment, check=True
+    )
+    assert (machstem.directory / "p.png").exists()
