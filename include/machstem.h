@@ -37,7 +37,9 @@ MS_API void ms_free(char *text);
 /* ---- How to compute ---- */
 
 typedef enum { MS_BACKEND_AUTO, MS_BACKEND_CPU, MS_BACKEND_CUDA } ms_backend;
-typedef enum { MS_DOUBLE, MS_SINGLE } ms_precision;
+/* MS_MIXED keeps the state in double precision and reconstructs in single. It serves finite differences with
+ * Runge-Kutta steps; other solvers take MS_DOUBLE in its place, and say so. */
+typedef enum { MS_DOUBLE, MS_SINGLE, MS_MIXED } ms_precision;
 
 typedef struct {
     ms_backend backend;

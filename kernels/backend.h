@@ -10,12 +10,18 @@ typedef struct {
     char name[300];
     size_t memory;      /* free bytes on the device; 0 for a CPU */
     int double_penalty; /* how many times slower double precision is than single */
+    /* These are 0 for a CPU. */
+    int index, count; /* of the machine's GPUs */
+    int multiprocessors, resident_threads;
+    int driver_version, toolkit_version; /* of CUDA, such as 12040 for 12.4 */
 } device_description;
+
+enum { ANY_TURN = -1 };
 
 typedef struct {
     const char *name;
     /* Describes the device that a run would use, or says why there is none. The ranks on one machine take the
-     * devices in turn; `turn` is 0 for a lone process. */
+     * devices in turn; a lone process passes ANY_TURN, and gets the device that its thread has selected. */
     bool (*describe)(int turn, device_description *device, backend_fault *fault);
     const explicit_backend *explicit_solver;
     const maxwell_backend *maxwell_solver;

@@ -75,6 +75,7 @@ typedef struct {
     int first[MAX_AXES];
     halo_plan halos; /* along the last axis; their sides have no rules */
     register_layout layout;
+    bool mixed; /* the state is in double precision, and the faces work in single */
     int registers, threads;
     state_units units;
     bool scalar, has_source, periodic[MAX_AXES];
@@ -180,4 +181,8 @@ typedef struct {
     bool (*set_speeds)(explicit_engine *engine, int target, const double speeds[MAX_AXES],
                        backend_fault *fault);
     bool (*store_halos)(explicit_engine *engine, int target, backend_fault *fault);
+
+    /* What a GPU sets aside for each of its resident threads, once this plan's kernels run. NULL for a CPU.
+     */
+    size_t (*stack_bytes)(const explicit_plan *plan);
 } explicit_backend;

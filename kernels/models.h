@@ -15,5 +15,10 @@ SHARED_FN int model_of(const explicit_plan *plan)
     return (plan->scalar ? MAX_AXES : 0) + plan->grid.dimensions - 1;
 }
 
+/* Tables of kernels list the precisions in this order: double, single, mixed. */
+enum { PRECISION_COUNT = 3 };
+
+SHARED_FN int precision_of(const explicit_plan *plan) { return plan->mixed ? 2 : plan->layout.single; }
+
 #define PASTE_NAMES(first, second) first##_##second
 #define JOINED(first, second) PASTE_NAMES(first, second)

@@ -160,14 +160,15 @@ SHARED_FN int edge_points(const volume_system *system)
     return system->face_points > 1 ? 4 * FACE_POINTS : 2;
 }
 
-SHARED_FN ptrdiff_t vector_length(const volume_system *system)
+/* Even, because cuSPARSE needs each vector aligned to 16 bytes. */
+SHARED_FN ptrdiff_t vector_stride(const volume_system *system)
 {
-    return (ptrdiff_t)system->cells * system->matrix.block;
+    return ((ptrdiff_t)system->cells * system->matrix.block + 1) / 2 * 2;
 }
 
 SHARED_FN double *vector_of(const volume_system *system, int vector)
 {
-    return system->vectors + vector * vector_length(system);
+    return system->vectors + vector * vector_stride(system);
 }
 SHARED_FN int parts_of_line(const volume_system *system)
 {
@@ -264,4 +265,7 @@ typedef struct {
     bool (*factor)(linear_solver *solver, backend_fault *fault);
     bool (*precondition)(linear_solver *solver, const double *from, double *to, backend_fault *fault);
     bool (*multiply)(linear_solver *solver, const double *from, double *to, backend_fault *fault);
+
+    /* What a GPU sets aside for each of its resident threads, once the tasks run. NULL for a CPU. */
+    size_t (*stack_bytes)(void);
 } volume_backend;

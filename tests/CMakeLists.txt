@@ -26,6 +26,6 @@ file(STRINGS unit/test_faults.c wrapped REGEX "^WRAP\\(")
 list(TRANSFORM wrapped REPLACE "^WRAP\\(([A-Za-z0-9_]+),.*" "LINKER:--wrap=\\1")
 target_link_options(test_faults PRIVATE ${wrapped})
 
-if(MACHSTEM_SANITIZE AND CUDAToolkit_FOUND)
+if(CUDAToolkit_FOUND AND (MACHSTEM_SANITIZE OR CMAKE_CXX_COMPILER_ID STREQUAL GNU))
   add_subdirectory(gpu_sim)
 endif()

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "host/output/directory.h"
+#include "host/solvers/backends.h"
 
 static short_text json_number(double value)
 {
@@ -33,7 +34,7 @@ ms_status write_summary(const char *directory, const problem *setup, const run_s
         append_text_member(&json, "warnings", run->warnings);
     append_text_member(&json, "backend", run->backend == MS_BACKEND_CUDA ? "cuda" : "cpu");
     append_text_member(&json, "device", run->device);
-    append_text_member(&json, "precision", run->precision == MS_SINGLE ? "single" : "double");
+    append_text_member(&json, "precision", precision_names[run->precision]);
     append(&json,
            "  \"threads\": %d,\n  \"ranks\": %d,\n  \"cells\": %lld,\n  \"time\": %s,\n  \"steps\": %lld,\n"
            "  \"limited_steps\": %lld,\n  \"rejected_steps\": %lld,\n  \"rhs_evaluations\": %lld,\n  "

@@ -8,6 +8,7 @@
 #include "host/case/compare.h"
 #include "host/mesh/polygons.h"
 #include "host/run/run.h"
+#include "host/solvers/backends.h"
 
 /* Less work than this is not worth waiting for the disk. */
 static const double seconds_worth_syncing = 10;
@@ -41,16 +42,25 @@ static double checksum_of_mesh(const polygon_mesh *mesh)
                                mesh->corners, mesh->starts[mesh->cell_count] * sizeof *mesh->corners);
 }
 
+static void keep_precision(ms_precision precision, archive *store)
+{
+    static const double bits[] = {[MS_DOUBLE] = 64, [MS_SINGLE] = 32, [MS_MIXED] = 48};
+    const double kept = kept_number(store, "precision_bits", bits[precision]);
+    ms_precision other = MS_DOUBLE;
+    while (other < MS_MIXED && bits[other] != kept)
+        other++;
+    if (kept != bits[precision] && is_restoring(store))
+        describe_failure(&store->failure, MS_BAD_INPUT,
+                         "%s is of a run in another precision; resume it with --precision %s", store->path,
+                         precision_names[other]);
+}
+
 static void keep_identity(const ms_simulation *simulation, archive *store)
 {
     const problem *setup = simulation->setup;
-    const double bits = simulation->statistics.precision == MS_SINGLE ? 32 : 64,
-                 mesh = checksum_of_mesh(setup->mesh);
+    const double mesh = checksum_of_mesh(setup->mesh);
     keep_case(setup, store);
-    if (kept_number(store, "precision_bits", bits) != bits && is_restoring(store))
-        describe_failure(&store->failure, MS_BAD_INPUT,
-                         "%s is of a run in another precision; resume it with --precision %s", store->path,
-                         bits == 32 ? "double" : "single");
+    keep_precision(simulation->statistics.precision, store);
     if (kept_number(store, "mesh_crc32", mesh) != mesh && is_restoring(store))
         describe_node(&store->failure, node_of(setup, "grid", "file"), "%s is of another mesh", store->path);
 }

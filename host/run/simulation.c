@@ -69,7 +69,7 @@ static ms_status prepare_data(problem *setup, const ms_options *options, ms_erro
 static ms_status check_problem(problem *setup, const ms_options *options, size_t *memory, ms_error *error)
 {
     compute_choice compute;
-    TRY(choose_compute(options, NULL, &compute, error));
+    TRY(choose_compute(setup, options, NULL, &compute, error));
     const memory_need need = methods_for(setup)->memory(setup, &compute);
     if (memory)
         *memory = need.device > need.host ? need.device : need.host;
@@ -122,7 +122,7 @@ ms_status start_simulation(problem *setup, const compute_choice *compute, ms_sim
                         .ranks = size_of(compute->team),
                         .polygons = has_polygons(setup),
                         .backend = compute->backend == &cpu_backend ? MS_BACKEND_CPU : MS_BACKEND_CUDA,
-                        .precision = compute->single ? MS_SINGLE : MS_DOUBLE,
+                        .precision = precision_of_choice(compute),
                         .points = {points[0], points[1], points[2]},
                         .modes = setup->uncertainty.method == METHOD_CHAOS ? setup->uncertainty.modes : 0,
                         .samples = is_sampled(setup) ? setup->uncertainty.samples : 0};
@@ -159,7 +159,7 @@ static ms_status check_same_case(const problem *setup, const ms_options *options
 static ms_status prepare(problem *setup, const ms_options *options, rank_team *team, compute_choice *compute,
                          ms_error *error)
 {
-    TRY(choose_compute(options, team, compute, error));
+    TRY(choose_compute(setup, options, team, compute, error));
     TRY(check_memory(setup, compute, methods_for(setup)->memory(setup, compute), error));
     const row_partition rows = partition_for(setup, team);
     for (int end = 0; team && methods_for(setup) == &explicit_methods && end < 2; end++)

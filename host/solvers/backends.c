@@ -8,13 +8,11 @@
 
 #include "host/base/files.h"
 #include "host/base/machine.h"
+#include "host/solvers/placement.h"
 
-enum { MAX_THREADS = 4096, WEAK_DOUBLE_PENALTY = 8 };
+enum { MAX_THREADS = 4096 };
 
-static int turn_of(const compute_choice *compute)
-{
-    return compute->team ? compute->team->place.local_rank : 0;
-}
+const char *const precision_names[] = {[MS_DOUBLE] = "double", [MS_SINGLE] = "single", [MS_MIXED] = "mixed"};
 
 /* A launcher may leave several ranks free to run on the same cores. */
 static int usual_threads(const rank_team *team)
@@ -60,32 +58,82 @@ static ms_status choose_gpu(compute_choice *compute, ms_error *error)
                     path.text);
     device_description device;
     backend_fault fault;
-    if (!gpu->describe(turn_of(compute), &device, &fault))
+    const int turn = compute->team ? compute->team->place.local_rank : ANY_TURN;
+    if (!gpu->describe(turn, &device, &fault))
         return FAIL(error, MS_NO_RESOURCES, "%s", fault.message);
+    if (compute->team) /* the ranks that take the same GPU share its memory */
+        device.memory /= (size_t)divide_up(compute->team->place.local_size - device.index, device.count);
     compute->backend = gpu;
     compute->device = device;
     return MS_OK;
 }
 
-ms_status choose_compute(const ms_options *options, rank_team *team, compute_choice *compute, ms_error *error)
+static bool has_mixed_precision(const problem *setup)
 {
-    if ((unsigned)options->backend > MS_BACKEND_CUDA || (unsigned)options->precision > MS_SINGLE)
+    return (setup->equation == EQUATION_EULER || setup->equation == EQUATION_SCALAR) && !has_volumes(setup) &&
+           !setup->scheme.stepper->taylor_order;
+}
+
+static void choose_precision(const problem *setup, const ms_options *options, compute_choice *compute)
+{
+    compute->single = options->precision == MS_SINGLE;
+    compute->mixed = options->precision == MS_MIXED && has_mixed_precision(setup);
+    if (options->precision == MS_MIXED && !compute->mixed)
+        notify(options, "Using double precision, because only finite differences with Runge-Kutta steps have "
+                        "mixed precision.");
+}
+
+static void remark_on_weak_double(const problem *setup, const ms_options *options,
+                                  const compute_choice *compute, const device_description *gpu)
+{
+    if (compute->single || compute->mixed || !has_weak_double(gpu) || has_volumes(setup))
+        return;
+    notify(options,
+           "This GPU does single-precision arithmetic %d times as fast as double. %s; 'machstem bench' "
+           "measures the gain.",
+           gpu->double_penalty,
+           has_mixed_precision(setup)
+               ? "--precision mixed does most of the work in single, with nearly the accuracy of double"
+               : "--precision single can gain up to that factor, and halves the memory");
+}
+
+/* Leaves the CPU chosen, and says why, unless there is a GPU that is likely to be faster. */
+static void choose_faster(const problem *setup, const ms_options *options, compute_choice *compute)
+{
+    compute_choice on_gpu = *compute;
+    ms_error no_gpu;
+    const char *reason = reason_for_cpu(setup);
+    if (!reason && choose_gpu(&on_gpu, &no_gpu) != MS_OK) {
+        notify(options, "Using the CPU, because %s.", no_gpu.message);
+        return;
+    }
+    if (reason || (reason = reason_against_gpu(setup, compute, &on_gpu.device)))
+        notify(options, "Using the CPU, because %s; --backend cuda overrides this.", reason);
+    else
+        *compute = on_gpu;
+    remark_on_weak_double(setup, options, compute, &on_gpu.device);
+}
+
+ms_status choose_compute(const problem *setup, const ms_options *options, rank_team *team,
+                         compute_choice *compute, ms_error *error)
+{
+    if ((unsigned)options->backend > MS_BACKEND_CUDA || (unsigned)options->precision > MS_MIXED)
         return FAIL(error, MS_BAD_INPUT, "the options name no known back end or precision");
     compute->team = team;
-    compute->single = options->precision == MS_SINGLE;
+    choose_precision(setup, options, compute);
     TRY(choose_cpu(options->threads, compute, error));
-    ms_error no_gpu;
-    if (options->backend == MS_BACKEND_CUDA)
+    if (options->backend == MS_BACKEND_AUTO)
+        choose_faster(setup, options, compute);
+    if (options->backend == MS_BACKEND_CUDA) {
         TRY(choose_gpu(compute, error));
-    else if (options->backend == MS_BACKEND_AUTO && choose_gpu(compute, &no_gpu) != MS_OK)
-        notify(options, "Using the CPU, because %s.", no_gpu.message);
-    if (!compute->single && compute->device.double_penalty >= WEAK_DOUBLE_PENALTY)
-        notify(options,
-               "This GPU does single-precision arithmetic %d times as fast as double. --precision single can "
-               "gain "
-               "up to that factor and halves the memory; 'machstem bench' measures it.",
-               compute->device.double_penalty);
+        remark_on_weak_double(setup, options, compute, &compute->device);
+    }
     return MS_OK;
+}
+
+ms_precision precision_of_choice(const compute_choice *compute)
+{
+    return compute->single ? MS_SINGLE : compute->mixed ? MS_MIXED : MS_DOUBLE;
 }
 
 ms_status list_devices(ms_list_entry *entry, void *context, ms_error *error)

@@ -9,7 +9,7 @@
 typedef struct {
     const backend *backend;
     device_description device;
-    bool single;
+    bool single, mixed; /* neither in double precision */
     int threads;
     rank_team *team; /* that shares the work, or NULL */
 } compute_choice;

@@ -238,4 +238,4 @@ static bool store_halos(explicit_engine *engine, int target, backend_fault *faul
 
 const explicit_backend cpu_explicit_solver = {
     create,     destroy,     mirror,      load_register, run_stage,  run_taylor_pass, survey,
-    begin_copy, finish_copy, halo_buffer, fetch_edges,   set_speeds, store_halos};
+    begin_copy, finish_copy, halo_buffer, fetch_edges,   set_speeds, store_halos,     NULL};

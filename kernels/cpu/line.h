@@ -1,50 +1,33 @@
-/* The fluxes along one line of lanes. Along x a line is a row, and along y or z it is a column one lane wide.
- *
- * Lanes that reach past the end of a row compute nonsense, which is never used. */
+/* The cells' part of a sweep along one line, which faces.h describes: it fills the split arrays a little
+ * ahead of the faces, and completes their fluxes. */
 #pragma once
 
-#include "kernels/cpu/reconstruct.h"
+#include "kernels/cpu/faces.h"
 #include "kernels/cpu/speeds.h"
-#include "kernels/math/reconstruction/fifth_order.h"
 
 enum {
-    TILE_X = DIMENSIONS == 1 ? 64 * LANES : 256,
-    TILE_ACROSS = 64,
-    COLUMN = (TILE_ACROSS + 2 * MAX_GHOSTS) * LANES,
-    LINE = (COLUMN > TILE_X + 2 * MAX_GHOSTS ? COLUMN : TILE_X + 2 * MAX_GHOSTS) + 3 * LANES,
-    OUTFLOW_ROW = COMPONENTS * TILE_X / LANES + 1, /* in lanes; odd, to spread columns over the cache */
-    BATCH = 4 /* lanes of faces that go through projection, reconstruction and assembly together */
+    CELL_LANES = FACE_LANES / LANES,              /* lanes of cells in a lane of faces */
+    OUTFLOW_ROW = COMPONENTS * TILE_X / LANES + 1 /* in lanes; odd, to spread columns over the cache */
 };
 
 typedef struct {
-    face_setup faces[BATCH];
-    field_jumps jumps[BATCH][COMPONENTS];
-    lane increments[BATCH][COMPONENTS];
     lane outflow_y[DIMENSIONS > 1 ? TILE_ACROSS : 1][OUTFLOW_ROW];
-    real split[SPLIT_ARRAYS][LINE], flux[COMPONENTS][LINE];
+    face_real split[SPLIT_ARRAYS][LINE];
+    real flux[COMPONENTS][LINE];
+#if MIXED_PRECISION
+    real cell_flux[COMPONENTS][LINE];
+    face_real term[COMPONENTS][LINE]; /* what the faces add to the mean flux */
+#endif
 } tile_scratch;
 
 typedef struct {
     stage_constants constants;
     stage_registers registers;
     const register_layout *layout;
-    const reconstruction_loop *reconstruction;
     stage_speeds speeds;
     const int *grid_cells;
     tile_scratch *scratch;
 } tile_work;
-
-/* Memory that a later line will need, which the hardware cannot foresee: one cell of each for each face. */
-typedef struct {
-    const real *first[2];
-    ptrdiff_t step;
-} wanted_soon;
-
-KERNEL_FN void prefetch_cell(const tile_work *work, const real *cell)
-{
-    unrolled_for (int k = 0; k < COMPONENTS; k++)
-        __builtin_prefetch(cell + k * work->registers.component_stride, 0, 2);
-}
 
 /* Where a line starts. */
 typedef struct {
@@ -57,156 +40,168 @@ KERNEL_FN line_start along(const tile_work *work, line_start start, int axis, in
     return (line_start){start.offset + cells * work->layout->stride[axis], moved(start.place, axis, cells)};
 }
 
+/* How far apart two neighbours along an axis lie in the arrays of a line. */
+KERNEL_FN int neighbour_in_line(int axis) { return axis == 0 ? 1 : FACE_LANES; }
+
+/* The cells of a line, from its first ghost cell on. */
+typedef struct {
+    int axis;
+    const real *first;
+    ptrdiff_t step, component_stride; /* the step is from one lane of faces to the next */
+    cell_place place;
+} line_cells;
+
+/* Reads one part of the n-th lane, or its neighbours `offset` numbers on. */
+KERNEL_FN void load_part(const line_cells *cells, int n, int part, ptrdiff_t offset, lane q[COMPONENTS])
+{
+    load_cell(cells->first + n * cells->step + part * LANES + offset, cells->component_stride, cells->axis,
+              q);
+}
+
+KERNEL_FN cell_place place_of_part(const line_cells *cells, int n, int part)
+{
+    return moved(moved(cells->place, cells->axis, cells->axis == 0 ? n * FACE_LANES : n), 0, part * LANES);
+}
+
 /* Lanes `from` up to `to` of a line. */
-static void split_cells(const tile_work *work, int axis, line_start first, int from, int to)
+static void split_cells(const tile_work *work, line_cells cells, int from, int to)
 {
     const law_constants law = work->constants.law;
-    const real alpha = work->speeds.alpha[axis], *input = work->registers.input + first.offset;
-    const int cells = axis == 0 ? LANES : 1;
-    const ptrdiff_t step = cells * work->layout->stride[axis];
-    real *split = work->scratch->split[0];
-    for (int n = from; n < to; n++) {
-        lane q[COMPONENTS];
-        load_cell(input + n * step, work->registers.component_stride, axis, q);
-        split_cell(&law, q, axis, moved(first.place, axis, n * cells), alpha, split + n * LANES, LINE);
-    }
-}
-
-KERNEL_FN void prefetch_soon(const tile_work *work, const wanted_soon *soon, ptrdiff_t face)
-{
-    unrolled_for (int m = 0; m < 2; m++)
-        if (soon->first[m])
-            prefetch_cell(work, soon->first[m] + face * soon->step);
-}
-
-/* Apart from the rest, so that the long waits for their roots and divisions overlap. */
-KERNEL_FN void open_faces(const stage_constants *constants, const tile_work *work, int axis,
-                          face_stencil stencil, int count)
-{
-    for (int n = 0; n < count; n++, stencil.left += LANES)
-        open_face(constants, stencil, work->speeds.alpha[axis], &work->scratch->faces[n]);
-}
-
-KERNEL_FN bool has_usual_splitting(const stage_constants *constants)
-{
-    return constants->flux == FLUX_LAX_FRIEDRICHS && constants->characteristic;
-}
-
-/* Told what it can take for granted, the compiler gives a loop without branches. */
-KERNEL_FN stage_constants with_usual_splitting(stage_constants constants)
-{
-    constants.flux = FLUX_LAX_FRIEDRICHS;
-    constants.characteristic = true;
-    return constants;
-}
-
-KERNEL_FN void project_with(const stage_constants *constants, const tile_work *work, int axis,
-                            face_stencil stencil, int count)
-{
-    const int behind = work->reconstruction->behind, window = work->reconstruction->window;
     tile_scratch *scratch = work->scratch;
-    stencil.array_stride = LINE;
-    open_faces(constants, work, axis, stencil, count);
-    for (int n = 0; n < count; n++, stencil.left += LANES) {
-        const face_setup face = scratch->faces[n];
-        for (int m = 0; m < window; m++)
-            unrolled_for (int wind = RIGHTWARD; wind <= LEFTWARD; wind++) {
-                lane jump[COMPONENTS];
-                wave_jump(constants, stencil, &face, wind, m - behind, jump);
-                unrolled_for (int k = 0; k < COMPONENTS; k++)
-                    scratch->jumps[n][k].wind[wind][m] = jump[k];
-            }
-    }
+    for (int n = from; n < to; n++)
+        unrolled_for (int part = 0; part < CELL_LANES; part++) {
+            const int at = n * FACE_LANES + part * LANES;
+            const split_entry entry = {&scratch->split[0][at], LINE};
+            lane q[COMPONENTS];
+            load_part(&cells, n, part, 0, q);
+#if MIXED_PRECISION
+            lane flux[COMPONENTS];
+            split_cell(&law, q, cells.axis, place_of_part(&cells, n, part), entry, flux);
+            store_cell(&scratch->cell_flux[0][at], LINE, 0, flux);
+#else
+            split_cell(&law, q, cells.axis, place_of_part(&cells, n, part), work->speeds.alpha[cells.axis],
+                       entry);
+#endif
+        }
 }
 
-static void project_faces(const tile_work *work, int axis, face_stencil stencil, int count)
-{
-    const stage_constants constants = work->constants, usual = with_usual_splitting(constants);
-    if (has_usual_splitting(&constants))
-        project_with(&usual, work, axis, stencil, count);
-    else
-        project_with(&constants, work, axis, stencil, count);
-}
+#if MIXED_PRECISION
 
-static void assemble_faces(const tile_work *work, face_stencil stencil, int first, int count,
-                           const wanted_soon *soon)
+/* The changes from the cells of lanes `from` up to `to` to their neighbours, which have been split. */
+static void difference_cells(const tile_work *work, line_cells cells, int from, int to)
 {
-    const stage_constants constants = work->constants;
+    const ptrdiff_t stride = work->layout->stride[cells.axis];
+    const int neighbour = neighbour_in_line(cells.axis);
     tile_scratch *scratch = work->scratch;
-    stencil.array_stride = LINE;
-    for (ptrdiff_t n = 0; n < count; n++, stencil.left += LANES) {
+    for (int n = from; n < to; n++)
+        unrolled_for (int part = 0; part < CELL_LANES; part++) {
+            const int at = n * FACE_LANES + part * LANES;
+            const split_entry entry = {&scratch->split[0][at], LINE};
+            lane own[COMPONENTS], next[COMPONENTS];
+            load_part(&cells, n, part, 0, own);
+            load_part(&cells, n, part, stride, next);
+            round_differences(own, next, entry, STATE_CHANGE);
+            load_cell(&scratch->cell_flux[0][at], LINE, 0, own);
+            load_cell(&scratch->cell_flux[0][at + neighbour], LINE, 0, next);
+            round_differences(own, next, entry, FLUX_CHANGE);
+        }
+}
+
+/* `left` is where the cell on the left of the first face lies in the arrays. */
+static void add_mean_fluxes(tile_scratch *scratch, int left, int neighbour, int from, int to)
+{
+    for (int at = from * FACE_LANES; at < to * FACE_LANES; at += LANES)
+        unrolled_for (int k = 0; k < COMPONENTS; k++) {
+            const real *cell = &scratch->cell_flux[k][left + at];
+            store(&scratch->flux[k][at],
+                  add_mean_flux(load(cell), load(cell + neighbour), &scratch->term[k][at]));
+        }
+}
+
+#endif
+
+static void limit_faces(const tile_work *work, line_cells cells, int from, int to)
+{
+    const int neighbour = neighbour_in_line(cells.axis), behind = work->layout->ghosts - 1;
+    const real reach = limiter_reach(&work->constants, &work->speeds);
+    tile_scratch *scratch = work->scratch;
+    for (int at = from * FACE_LANES; at < to * FACE_LANES; at += LANES) {
         lane flux[COMPONENTS];
-        prefetch_soon(work, soon, first + n);
-        face_flux(&constants, stencil, &scratch->faces[n], scratch->increments[n], work->speeds.reach, flux);
-        store_cell(&scratch->flux[0][(first + n) * LANES], LINE, 0, flux);
-    }
-}
-
-KERNEL_FN void fuse_with(const tile_work *work, int axis, const real *left, int first, int count,
-                         const wanted_soon *soon)
-{
-    enum { BEHIND = 2, WINDOW = 4 };
-    stage_constants constants = with_usual_splitting(work->constants);
-    constants.positivity = false;
-    tile_scratch *scratch = work->scratch;
-    face_stencil stencil = {left, axis == 0 ? 1 : LANES, LINE};
-    open_faces(&constants, work, axis, stencil, count);
-    for (ptrdiff_t n = 0; n < count; n++, stencil.left += LANES) {
-        lane increment[COMPONENTS], jumps[COMPONENTS][MAX_WINDOW], flux[COMPONENTS];
-        prefetch_soon(work, soon, first + n);
-        unrolled_for (int wind = RIGHTWARD; wind <= LEFTWARD; wind++) {
-            wind_jumps(&constants, stencil, &scratch->faces[n], wind, BEHIND, WINDOW, jumps);
-            unrolled_for (int k = 0; k < COMPONENTS; k++) {
-                const lane part = weno5_z(jumps[k], constants.weights);
-                increment[k] = wind == RIGHTWARD ? part : increment[k] + part;
-            }
+        load_cell(&scratch->flux[0][at], LINE, 0, flux);
+#if MIXED_PRECISION
+        lane q[2][COMPONENTS], cell_flux[2][COMPONENTS];
+        unrolled_for (int side = 0; side < 2; side++) {
+            load_part(&cells, at / FACE_LANES, at / LANES % CELL_LANES,
+                      (behind + side) * work->layout->stride[cells.axis], q[side]);
+            load_cell(&scratch->cell_flux[0][at + (behind + side) * neighbour], LINE, 0, cell_flux[side]);
         }
-        face_flux(&constants, stencil, &scratch->faces[n], increment, 0, flux);
-        store_cell(&scratch->flux[0][(first + n) * LANES], LINE, 0, flux);
+        limit_face(q, cell_flux, work->speeds.alpha[cells.axis], reach, flux);
+#else
+        limit_face((face_stencil){&scratch->split[0][at + behind * neighbour], neighbour, LINE}, reach, flux);
+#endif
+        store_cell(&scratch->flux[0][at], LINE, 0, flux);
     }
 }
 
-/* With 32 registers, the default scheme takes each face from its stencil to its flux without a store. */
-CALLED_FN void fuse_faces(const tile_work *work, int axis, const real *left, int first, int count,
-                          const wanted_soon *soon)
+KERNEL_FN int at_most(int limit, int value) { return value < limit ? value : limit; }
+
+/* How many lanes of a line have been through each step that fills the split arrays. */
+typedef struct {
+    int split, differenced, finished;
+} line_progress;
+
+/* Fills the split arrays for the first `wanted` of a line's lanes. In mixed precision they are ready only
+ * after the next call. */
+KERNEL_FN void split_ahead(const tile_work *work, line_cells cells, int lanes, int wanted,
+                           line_progress *done)
 {
-    if (axis == 0 || DIMENSIONS == 1)
-        fuse_with(work, 0, left, first, count, soon);
-    else
-        fuse_with(work, axis, left, first, count, soon);
+    const line_progress before = *done;
+    done->split = at_most(lanes, wanted + MIXED_PRECISION);
+    split_cells(work, cells, before.split, done->split);
+#if MIXED_PRECISION
+    done->finished = before.differenced;
+    done->differenced = at_most(cells.axis == 0 ? lanes : lanes - 1, wanted);
+    finish_entries(work->scratch->split[0], (face_real)work->speeds.alpha[cells.axis], before.finished,
+                   done->finished);
+    difference_cells(work, cells, before.differenced, done->differenced);
+#endif
 }
 
-KERNEL_FN bool can_fuse(const stage_constants *constants)
+/* Leaves in scratch->flux the fluxes through the count + 1 faces of a line. */
+static void sweep_line(const tile_work *work, int axis, line_start start, int count, const wanted_soon *soon)
 {
-    return LANE_BYTES == 64 && has_usual_splitting(constants) && !constants->positivity &&
-           constants->reconstruction == RECONSTRUCTION_weno5_z;
-}
-
-/* Leaves in scratch->flux the fluxes through the cells + 1 faces of a line. */
-static void sweep_line(const tile_work *work, int axis, line_start start, int cells, const wanted_soon *soon)
-{
-    const int ghosts = work->layout->ghosts, neighbour = axis == 0 ? 1 : LANES;
-    const int faces = axis == 0 ? divide_up(cells + 1, LANES) : cells + 1;
-    const int lead = axis == 0 ? divide_up(2 * ghosts - 1, LANES) : 2 * ghosts - 1;
-    const int last = axis == 0 ? divide_up(cells + 2 * ghosts, LANES) : cells + 2 * ghosts;
+    const int ghosts = work->layout->ghosts, neighbour = neighbour_in_line(axis);
+    const int in_lane = axis == 0 ? FACE_LANES : 1, left = (ghosts - 1) * neighbour;
+    /* In lanes: the faces, how far ahead of itself a face reads, and the cells with their ghosts. */
+    const int faces = divide_up(count + 1, in_lane), lead = divide_up(2 * ghosts - 1, in_lane),
+              last = divide_up(count + 2 * ghosts, in_lane);
     const line_start first = along(work, start, axis, -ghosts);
+    const line_cells cells = {axis, work->registers.input + first.offset,
+                              in_lane * work->layout->stride[axis], work->registers.component_stride,
+                              first.place};
     tile_scratch *scratch = work->scratch;
-    int split = 0;
+#if MIXED_PRECISION
+    face_real *of_faces = scratch->term[0];
+#else
+    face_real *of_faces = scratch->flux[0];
+#endif
+    const face_line line = {work->constants.face,
+                            (face_real)work->speeds.alpha[axis],
+                            {&scratch->split[0][left], neighbour, LINE},
+                            of_faces,
+                            *soon};
+    line_progress done = {0, 0, 0};
+    if (MIXED_PRECISION)
+        split_ahead(work, cells, last, BATCH + lead, &done);
     for (int face = 0; face < faces; face += BATCH) {
-        const int count = faces - face < BATCH ? faces - face : BATCH;
+        const int end = at_most(faces, face + BATCH);
         /* A batch ahead, so that the stores have landed before loads straddle them. */
-        const int needed = face + 2 * BATCH + lead < last ? face + 2 * BATCH + lead : last;
-        split_cells(work, axis, first, split, needed);
-        split = needed;
-        const face_stencil stencil = {&scratch->split[0][face * LANES + (ghosts - 1) * neighbour], neighbour,
-                                      LINE};
-        if (can_fuse(&work->constants)) {
-            fuse_faces(work, axis, stencil.left, face, count, soon);
-            continue;
-        }
-        project_faces(work, axis, stencil, count);
-        work->reconstruction->run(scratch->jumps[0], count * COMPONENTS, work->constants.weights,
-                                  scratch->increments[0]);
-        assemble_faces(work, stencil, face, count, soon);
+        split_ahead(work, cells, last, face + 2 * BATCH + lead, &done);
+        find_face_fluxes(&line, face, end - face);
+#if MIXED_PRECISION
+        add_mean_fluxes(scratch, left, neighbour, face, end);
+#endif
+        if (work->constants.positivity)
+            limit_faces(work, cells, face, end);
     }
 }

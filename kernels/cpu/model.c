@@ -2,7 +2,7 @@
 #include "kernels/cpu/tile.h"
 #include "kernels/math/survey.h"
 
-#if DIMENSIONS < 3
+#if DIMENSIONS < 3 && !MIXED_PRECISION
 #include "kernels/math/taylor_compact.h"
 
 /* Lanes are aligned, so those at the ends of a row spill only into its own margins. */

@@ -2,8 +2,8 @@
  * for each variant; and a short loop keeps the processor fuller than a long one that spills. */
 #pragma once
 
-#include "kernels/cpu/variants.h"
 #include "kernels/math/reconstruction/common.h"
+#include "kernels/models.h"
 
 /* The differences of one field at one face, for the two winds. */
 typedef struct {
@@ -13,8 +13,8 @@ typedef struct {
 typedef struct {
     int behind, window;
     /* increments[n] is the sum of the reconstructions from both winds of fields[n]. */
-    void (*run)(const field_jumps *fields, int count, weight_constants constants, lane *increments);
+    void (*run)(field_jumps *fields, int count, weight_constants constants, lane *increments);
 } reconstruction_loop;
 
-#define reconstruction_loops JOINED(reconstruction_loops, VARIANT)
+#define reconstruction_loops JOINED(reconstruction_loops, FACE_VARIANT)
 extern const reconstruction_loop reconstruction_loops[RECONSTRUCTION_COUNT];

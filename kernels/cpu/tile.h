@@ -9,12 +9,18 @@ typedef struct {
     int first, end;
 } cell_span;
 
-KERNEL_FN bool changes_after(const tile_work *work, const real *cell, ptrdiff_t neighbour)
+/* Whether any cell of a lane of faces differs from its neighbour. */
+KERNEL_FN bool changes_after(const tile_work *work, const real *cells, ptrdiff_t neighbour)
 {
-    lane change = splat(0);
-    unrolled_for (int k = 0; k < COMPONENTS; k++, cell += work->registers.component_stride)
-        change += magnitude(load(cell + neighbour) - load(cell));
-    return any_of(below(splat(0), change));
+    bool changes = false;
+    unrolled_for (int part = 0; part < CELL_LANES; part++) {
+        const real *cell = cells + part * LANES;
+        lane change = splat(0);
+        unrolled_for (int k = 0; k < COMPONENTS; k++, cell += work->registers.component_stride)
+            change += magnitude(load(cell + neighbour) - load(cell));
+        changes |= any_of(below(splat(0), change));
+    }
+    return changes;
 }
 
 /* A cell whose stencil is uniform has equal fluxes on its two faces, and so exactly no outflow. This trims
@@ -24,7 +30,7 @@ KERNEL_FN cell_span moving_cells(const tile_work *work, int axis, line_start sta
 {
     if (!SAME_FLUX_EVERYWHERE || work->registers.fluxes[axis] || !(work->speeds.alpha[axis] < INFINITY))
         return (cell_span){0, cells};
-    const int ghosts = work->layout->ghosts, step = axis == 0 ? LANES : 1;
+    const int ghosts = work->layout->ghosts, step = axis == 0 ? FACE_LANES : 1;
     const ptrdiff_t stride = work->layout->stride[axis];
     const real *line = work->registers.input + start.offset;
     int low = -ghosts, high = low + (cells + 2 * ghosts - 2) / step * step;
@@ -38,13 +44,19 @@ KERNEL_FN cell_span moving_cells(const tile_work *work, int axis, line_start sta
     return (cell_span){first > 0 ? first / step * step : 0, end < cells ? end : cells};
 }
 
-static cell_span sweep_moving(const tile_work *work, int axis, line_start start, int cells, wanted_soon soon)
+/* Sweeps the moving cells of a line, and meanwhile fetches the lines that start at `soon`, which may be NULL.
+ */
+static cell_span sweep_moving(const tile_work *work, int axis, line_start start, int cells,
+                              const real *const soon[2])
 {
     const cell_span span = moving_cells(work, axis, start, cells);
+    const ptrdiff_t stride = work->layout->stride[axis], size = sizeof(real);
+    wanted_soon wanted = {.step = (axis == 0 ? FACE_LANES : stride) * size,
+                          .component_stride = work->registers.component_stride * size};
     for (int m = 0; m < 2; m++)
-        soon.first[m] = soon.first[m] ? soon.first[m] + span.first * work->layout->stride[axis] : NULL;
+        wanted.first[m] = soon[m] ? (const char *)(soon[m] + span.first * stride) : NULL;
     if (span.first < span.end)
-        sweep_line(work, axis, along(work, start, axis, span.first), span.end - span.first, &soon);
+        sweep_line(work, axis, along(work, start, axis, span.first), span.end - span.first, &wanted);
     return span;
 }
 
@@ -61,12 +73,13 @@ static void keep_fluxes(const tile_work *work, int axis, line_start start, int c
     }
 }
 
-KERNEL_FN lane outflow_of(const tile_work *work, int axis, int k, cell_span swept, int cell)
+KERNEL_FN lane outflow_of(const tile_work *work, int axis, int k, cell_span swept, int cell, int part)
 {
     if (cell < swept.first || cell >= swept.end)
         return splat(0);
-    const real *flux = &work->scratch->flux[k][(cell - swept.first) * (axis == 0 ? 1 : LANES)];
-    return work->constants.ratio[axis] * (load(flux + (axis == 0 ? 1 : LANES)) - load(flux));
+    const int neighbour = neighbour_in_line(axis);
+    const real *flux = &work->scratch->flux[k][(cell - swept.first) * neighbour + part * LANES];
+    return work->constants.ratio[axis] * (load(flux + neighbour) - load(flux));
 }
 
 /* Sweeps the columns along y or z that start in one row, and stores the cells' outflows at `out`, where
@@ -74,22 +87,27 @@ KERNEL_FN lane outflow_of(const tile_work *work, int axis, int k, cell_span swep
 static void sweep_columns(const tile_work *work, int axis, line_start row, const cell_box *tile, real *out,
                           ptrdiff_t out_step, ptrdiff_t out_component_stride)
 {
-    const ptrdiff_t line = CACHE_LINE / sizeof(real), stride = work->layout->stride[axis];
-    for (int i = 0; i < tile->count[0]; i += LANES) {
+    enum { IN_CACHE_LINE = CACHE_LINE / sizeof(real) };
+    const int fetched = FACE_LANES > (int)IN_CACHE_LINE ? FACE_LANES : IN_CACHE_LINE;
+    for (int i = 0; i < tile->count[0]; i += FACE_LANES) {
         const line_start column = along(work, row, 0, i);
-        const bool new_line = i % line == 0;
-        const wanted_soon soon = {{new_line ? work->registers.input + column.offset + line : NULL,
-                                   new_line && axis == 2 ? out + i : NULL},
-                                  stride};
+        const bool new_line = i % fetched == 0;
+        const real *const soon[] = {new_line ? work->registers.input + column.offset + fetched : NULL,
+                                    new_line && axis == 2 ? out + i : NULL};
         const cell_span swept = sweep_moving(work, axis, column, tile->count[axis], soon);
         if (work->registers.fluxes[axis]) {
             keep_fluxes(work, axis, column, tile->count[axis]);
             continue;
         }
         for (int n = 0; n < tile->count[axis]; n++)
-            unrolled_for (int k = 0; k < COMPONENTS; k++)
-                store(out + n * out_step + stored_component(axis, k) * out_component_stride + i,
-                      outflow_of(work, axis, k, swept, n));
+            unrolled_for (int part = 0; part < CELL_LANES; part++) {
+                if (part && i + part * LANES >= tile->count[0])
+                    break;
+                lane outflow[COMPONENTS];
+                unrolled_for (int k = 0; k < COMPONENTS; k++)
+                    outflow[k] = outflow_of(work, axis, k, swept, n, part);
+                store_cell(out + n * out_step + i + part * LANES, out_component_stride, axis, outflow);
+            }
     }
 }
 
@@ -101,13 +119,15 @@ static void update_row(const tile_work *work, line_start row, int cells, cell_sp
     const stage_registers registers = work->registers;
     for (int i = 0; i < cells; i += LANES) {
         real *out = registers.output + row.offset + i;
-        lane outflow[COMPONENTS][DIMENSIONS], next[COMPONENTS], speeds[DIMENSIONS];
+        lane old[COMPONENTS], outflow[COMPONENTS][DIMENSIONS], next[COMPONENTS], speeds[DIMENSIONS];
         unrolled_for (int k = 0; k < COMPONENTS; k++)
             unrolled_for (int axis = 0; axis < DIMENSIONS; axis++)
-                outflow[k][axis] = axis == 0   ? outflow_of(work, 0, k, swept, i)
+                outflow[k][axis] = axis == 0   ? outflow_of(work, 0, k, swept, i, 0)
                                    : axis == 1 ? load(outflow_y + k * TILE_X + i)
                                                : load(out + k * registers.component_stride);
-        update_cell(&constants, &registers, row.offset + i, moved(row.place, 0, i), outflow, next, speeds);
+        load_cell(registers.input + row.offset + i, registers.component_stride, 0, old);
+        update_cell(&constants, &registers, row.offset + i, moved(row.place, 0, i), old, outflow, next,
+                    speeds);
         store_cell(out, registers.component_stride, 0, next);
         raise_speeds(fastest, speeds, cells - i);
     }
@@ -119,7 +139,6 @@ static void stage_tile(const stage_job *job, const cell_box *tile, void *scratch
     tile_work work = {.constants = constants_for(job->plan, job->stage),
                       .registers = registers_for(job->plan, job->stage, job->registers),
                       .layout = layout,
-                      .reconstruction = &reconstruction_loops[job->plan->reconstruction],
                       .grid_cells = job->plan->grid.cells,
                       .scratch = scratch};
     work.speeds = job_speeds(job, &work.constants);
@@ -141,8 +160,8 @@ static void stage_tile(const stage_job *job, const cell_box *tile, void *scratch
             real *written = work.registers.fluxes[0] ? work.registers.fluxes[0] : work.registers.output;
             const real *blended =
                 work.constants.blend[0] != 0 ? work.registers.blended[0] + row.offset : NULL;
-            const cell_span swept = sweep_moving(&work, 0, row, tile->count[0],
-                                                 (wanted_soon){{written + row.offset, blended}, LANES});
+            const cell_span swept =
+                sweep_moving(&work, 0, row, tile->count[0], (const real *[]){written + row.offset, blended});
             if (work.registers.fluxes[0])
                 keep_fluxes(&work, 0, row, tile->count[0]);
             else

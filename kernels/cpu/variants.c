@@ -12,11 +12,13 @@
 #define ADDRESS(model, variant) &model##_##variant,
 #define DECLARE_SET(set)                                                                                     \
     MODELS(DECLARE, double_##set)                                                                            \
+    MODELS(DECLARE, mixed_##set)                                                                             \
     MODELS(DECLARE, single_##set) extern const yee_kernels yee_double_##set, yee_single_##set;               \
     extern const mode_kernels modes_double_##set, modes_single_##set;
 #define MODES_OF(set) {&modes_double_##set, &modes_single_##set},
 #define YEE_OF(set) {&yee_double_##set, &yee_single_##set},
-#define KERNELS_OF(set) {{MODELS(ADDRESS, double_##set)}, {MODELS(ADDRESS, single_##set)}},
+#define KERNELS_OF(set)                                                                                      \
+    {{MODELS(ADDRESS, double_##set)}, {MODELS(ADDRESS, single_##set)}, {MODELS(ADDRESS, mixed_##set)}},
 
 static const char *const set_names[] = {"baseline", "avx2", "avx512"};
 enum { SET_COUNT = sizeof set_names / sizeof *set_names };
@@ -35,7 +37,7 @@ static int best_set(void) { return 0; }
 #endif
 
 COMPILED_SETS(DECLARE_SET)
-static const model_kernels *const kernels[][2][MODEL_COUNT] = {COMPILED_SETS(KERNELS_OF)};
+static const model_kernels *const kernels[][PRECISION_COUNT][MODEL_COUNT] = {COMPILED_SETS(KERNELS_OF)};
 static const yee_kernels *const of_yee[][2] = {COMPILED_SETS(YEE_OF)};
 static const mode_kernels *const of_modes[][2] = {COMPILED_SETS(MODES_OF)};
 
@@ -56,7 +58,7 @@ static int chosen_set(backend_fault *fault)
 const model_kernels *choose_kernels(const explicit_plan *plan, backend_fault *fault)
 {
     const int set = chosen_set(fault);
-    return set < 0 ? NULL : kernels[set][plan->layout.single][model_of(plan)];
+    return set < 0 ? NULL : kernels[set][precision_of(plan)][model_of(plan)];
 }
 
 const yee_kernels *choose_yee_kernels(bool single, backend_fault *fault)

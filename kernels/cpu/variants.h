@@ -19,7 +19,8 @@ typedef struct {
     size_t scratch_bytes; /* for each thread */
     /* Writes a tile of the stage's output, and raises `speeds` to the fastest waves in it. */
     void (*stage_tile)(const stage_job *job, const cell_box *tile, void *scratch, double speeds[MAX_AXES]);
-    /* Makes a Taylor pass over some of its cells; the last pass raises `speeds`. Not in 3D. */
+    /* Makes a Taylor pass over some of its cells; the last pass raises `speeds`. Not in 3D, nor in
+     * mixed precision. */
     void (*taylor_rows)(const stage_job *job, const taylor_pass *pass, const cell_box *rows,
                         double speeds[MAX_AXES]);
     /* Adds one segment to a survey, with the speeds at a time if one is given. */

@@ -86,4 +86,5 @@ const volume_backend cpu_volume_solver = {create,        destroy,
                                           copy,          copy,
                                           run,           open_solver,
                                           solve_bands,   factor_incompletely,
-                                          apply_factors, multiply_sparse};
+                                          apply_factors, multiply_sparse,
+                                          NULL};

@@ -9,8 +9,14 @@
 #define ADDRESS(model, variant) model##_##variant,
 MODELS(DECLARE, double)
 MODELS(DECLARE, single)
-static model_launchers (*const launchers[2][MODEL_COUNT])() = {{MODELS(ADDRESS, double)},
-                                                               {MODELS(ADDRESS, single)}};
+MODELS(DECLARE, mixed)
+static model_launchers (*const launchers[PRECISION_COUNT][MODEL_COUNT])() = {
+    {MODELS(ADDRESS, double)}, {MODELS(ADDRESS, single)}, {MODELS(ADDRESS, mixed)}};
+
+static model_launchers launchers_for(const explicit_plan *plan)
+{
+    return launchers[precision_of(plan)][model_of(plan)]();
+}
 
 struct explicit_engine {
     device_session session;
@@ -34,7 +40,7 @@ static bool acquire(explicit_engine *engine, const explicit_plan *plan, backend_
     state->stream = session->stream;
     for (int n = 0; n <= SPARE_SPEEDS; n++)
         state->speed_row[n] = n;
-    engine->kernels = launchers[plan->layout.single][model_of(plan)]();
+    engine->kernels = launchers_for(plan);
     engine->report_bytes = sizeof(device_report) + sizeof(double) * plan->probed_count;
     CUDA_TRY("reserving shared memory", engine->kernels.prepare(plan));
     for (int n = 0; n < plan->registers; n++)
@@ -57,6 +63,8 @@ static bool create(const explicit_plan *plan, explicit_engine **created, backend
     return create_engine(created, fault,
                          [&](explicit_engine *engine) { return acquire(engine, plan, fault); });
 }
+
+static size_t stack_bytes(const explicit_plan *plan) { return launchers_for(plan).stack_bytes(plan); }
 
 static void *mirror(explicit_engine *engine) { return engine->mirror; }
 
@@ -204,10 +212,17 @@ static bool store_halos(explicit_engine *engine, int target, backend_fault *faul
                       true, fault);
 }
 
-const explicit_backend cuda_explicit_solver = {create,      destroy_engine<explicit_engine>,
-                                               mirror,      load_register,
-                                               run_stage,   run_taylor_pass,
-                                               survey,      begin_copy,
-                                               finish_copy, halo_buffer,
-                                               fetch_edges, set_speeds,
-                                               store_halos};
+const explicit_backend cuda_explicit_solver = {create,
+                                               destroy_engine<explicit_engine>,
+                                               mirror,
+                                               on_own_device<load_register>,
+                                               on_own_device<run_stage>,
+                                               on_own_device<run_taylor_pass>,
+                                               on_own_device<survey>,
+                                               on_own_device<begin_copy>,
+                                               finish_copy,
+                                               halo_buffer,
+                                               on_own_device<fetch_edges>,
+                                               on_own_device<set_speeds>,
+                                               on_own_device<store_halos>,
+                                               stack_bytes};

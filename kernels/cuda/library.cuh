@@ -29,9 +29,9 @@
 static inline bool finish_loading(void *handle, bool whole, backend_fault *fault)
 {
     if (!whole)
-        snprintf(fault->message, sizeof fault->message,
-                 "cannot load a CUDA library (%.200s); add its directory to LD_LIBRARY_PATH, or use the CPU",
-                 dlerror());
+        fail(fault,
+             "cannot load a CUDA library (%.200s); add its directory to LD_LIBRARY_PATH, or use the CPU",
+             dlerror());
     if (handle)
         (void)dlclose(handle);
     return whole;
@@ -41,8 +41,6 @@ static inline bool finish_loading(void *handle, bool whole, backend_fault *fault
 static inline bool library_succeeded(const char *library, int status, bool out_of_memory, const char *doing,
                                      backend_fault *fault)
 {
-    if (status)
-        snprintf(fault->message, sizeof fault->message, "%s failed while %s: %sits status is %d", library,
-                 doing, out_of_memory ? "out of memory; " : "", status);
-    return !status;
+    return !status || fail(fault, "%s failed while %s: %sits status is %d", library, doing,
+                           out_of_memory ? "out of memory; " : "", status);
 }

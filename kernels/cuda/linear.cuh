@@ -42,11 +42,13 @@ struct linear_solver : cusparse_library {
     cusparseSpMatDescr_t matrices[3];
     cusparseDnVecDescr_t from, between, to;
     cusparseSpSVDescr_t analyses[2];
-    void *buffers[3];
+    void *buffers[3], *halfway; /* the last holds the values of `between` */
     double *factors;
     const int *by_level;       /* the cells, so that each needs only those of earlier levels */
     int *level_starts, levels; /* on the host */
 };
+
+static inline const device_session &session_of(const linear_solver *solver) { return *solver->session; }
 
 /* Call the close functions even after a failure, once the stream is idle. */
 
@@ -64,5 +66,6 @@ bool apply_ilu(linear_solver *solver, const double *from, double *to, backend_fa
 bool multiply_sparse(linear_solver *solver, const double *from, double *to, backend_fault *fault);
 
 cudaError_t launch_task(const volume_system *system, const volume_task *task, cudaStream_t stream);
+size_t task_stack_bytes();
 
 extern const volume_backend cuda_volume_solver;

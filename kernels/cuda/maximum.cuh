@@ -24,7 +24,7 @@ template <class Number, class Bits> SHARED_FN Number ordered_number(Bits key)
     return value;
 }
 
-SHARED_FN maximum_key key_of(float value) { return ordered_bits<uint32_t>(value); }
+SHARED_FN uint32_t key_of(float value) { return ordered_bits<uint32_t>(value); }
 SHARED_FN maximum_key key_of(double value) { return ordered_bits<maximum_key>(value); }
 
 SHARED_FN real real_of(maximum_key key)
@@ -44,13 +44,14 @@ KERNEL_FN void raise_key(maximum_key *maximum, maximum_key key)
         atomicMax(maximum, key);
 }
 
-/* Every thread of the warp must call it. */
+/* Every thread of the warp must call it. The warp compares keys, since integers are fast on every GPU. */
 template <class Number> KERNEL_FN void raise_maximum(maximum_key *maximum, Number value)
 {
+    auto key = key_of(value);
     unrolled_for (int distance = WARP_THREADS / 2; distance > 0; distance /= 2) {
-        const Number other = __shfl_xor_sync(0xffffffffU, value, distance);
-        value = other > value ? other : value;
+        const auto other = __shfl_xor_sync(WHOLE_WARP, key, distance);
+        key = other > key ? other : key;
     }
     if (threadIdx.x % WARP_THREADS == 0)
-        raise_key(maximum, key_of(value));
+        raise_key(maximum, key);
 }

@@ -157,7 +157,13 @@ static bool pass_halos(maxwell_engine *engine, bool incoming, backend_fault *fau
     return true;
 }
 
-const maxwell_backend cuda_maxwell_solver = {natural_width, create,       destroy_engine<maxwell_engine>,
-                                             buffer,        load_members, run_march,
-                                             begin_copy,    finish_copy,  restore,
-                                             pass_halos};
+const maxwell_backend cuda_maxwell_solver = {natural_width,
+                                             create,
+                                             destroy_engine<maxwell_engine>,
+                                             buffer,
+                                             on_own_device<load_members>,
+                                             on_own_device<run_march>,
+                                             on_own_device<begin_copy>,
+                                             finish_copy,
+                                             on_own_device<restore>,
+                                             on_own_device<pass_halos>};

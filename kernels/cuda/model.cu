@@ -1,9 +1,13 @@
 /* Launches the kernels of one MODEL in one precision. */
+#include <algorithm>
+
 #include "kernels/cuda/stage.cuh"
 #include "kernels/cuda/survey.cuh"
 #include "kernels/models.h"
 
-#if DIMENSIONS < 3
+#define WITH_TAYLOR_STEPS (DIMENSIONS < 3 && !MIXED_PRECISION)
+
+#if WITH_TAYLOR_STEPS
 #include "kernels/cuda/taylor.cuh"
 #endif
 
@@ -17,7 +21,7 @@ struct stage_choice {
 
 template <class Reconstruction> static stage_choice stage_with()
 {
-    return {stage_kernel<Reconstruction>, stage_shared_bytes(Reconstruction::ghosts)};
+    return {stage_kernel<Reconstruction>, tile_memory<Reconstruction::ghosts>::bytes};
 }
 
 #define AS_GHOSTS(function, name, behind, ahead, ...) GHOSTS_FOR(behind, ahead),
@@ -27,7 +31,8 @@ static stage_choice choose_stage(const explicit_plan *plan)
 {
     static const int ghosts[RECONSTRUCTION_COUNT] = {RECONSTRUCTIONS(AS_GHOSTS)};
 #ifndef SCALAR_LAW
-    const bool usual = plan->flux == FLUX_LAX_FRIEDRICHS && !plan->taylor.order;
+    const face_constants face = face_constants_for(plan);
+    const bool usual = has_usual_splitting(&face) && !plan->taylor.order;
     if (usual && plan->reconstruction == RECONSTRUCTION_weno5_z)
         return stage_with<with_weno5_z>();
     if (usual && plan->reconstruction == RECONSTRUCTION_weno6_theta)
@@ -56,21 +61,29 @@ static cudaError_t launch_stage(const device_state *state, const explicit_stage 
     arguments.input_speeds = speeds_of(state, stage->input);
     arguments.output_speeds = speeds_of(state, stage->output);
     arguments.piece = stage->piece;
-    unsigned tiles = 1;
-    for (int axis = 0; axis < MAX_AXES; axis++) {
-        arguments.cells[axis] = plan->grid.cells[axis];
-        tiles *= arguments.tiles[axis] = blocks_for(plan->grid.cells[axis], tile_size(axis));
-    }
+    const int *cells = plan->grid.cells;
+    memcpy(arguments.cells, cells, sizeof arguments.cells);
     const stage_choice choice = choose_stage(plan);
-    return launch(choice.kernel, tiles, choice.shared_bytes, state->stream, arguments);
+    /* A launch has at most 65535 blocks along y and z, so a very long grid takes several. */
+    const int most[MAX_AXES] = {cells[0], 65535 * tile_size(1), 65535 * tile_size(2)};
+    int *first = arguments.first_cell;
+    const auto blocks = [&](int axis) {
+        return blocks_for(std::min(cells[axis] - first[axis], most[axis]), tile_size(axis));
+    };
+    cudaError_t result = cudaSuccess;
+    for (first[2] = 0; first[2] < cells[2]; first[2] += most[2])
+        for (first[1] = 0; !result && first[1] < cells[1]; first[1] += most[1])
+            result = launch(choice.kernel, dim3(blocks(0), blocks(1), blocks(2)), choice.shared_bytes,
+                            state->stream, arguments);
+    return result;
 }
 
-#if DIMENSIONS < 3
+#if WITH_TAYLOR_STEPS
+static void (*const block_kernels[])(taylor_arguments) = {block_kernel<1>, block_kernel<2>, block_kernel<3>};
+
 static cudaError_t launch_taylor(const device_state *state, const explicit_stage *stage,
                                  const taylor_pass *pass)
 {
-    static void (*const block_kernels[])(taylor_arguments) = {block_kernel<1>, block_kernel<2>,
-                                                              block_kernel<3>};
     const taylor_arguments arguments = {taylor_constants_for(&state->plan, stage, *pass, state->registers),
                                         state->plan.layout, pass->box, speeds_of(state, stage->input),
                                         speeds_of(state, stage->output)};
@@ -80,6 +93,18 @@ static cudaError_t launch_taylor(const device_state *state, const explicit_stage
 #else
 #define launch_taylor NULL
 #endif
+
+static size_t stack_bytes(const explicit_plan *plan)
+{
+    size_t most = extra_stack(choose_stage(plan).kernel);
+#if WITH_TAYLOR_STEPS
+    if (plan->taylor.order)
+        most = std::max(most, extra_stack(taylor_kernel));
+    if (plan->taylor.compact)
+        most = std::max(most, extra_stack(block_kernels[plan->taylor.order / 2 - 1]));
+#endif
+    return most;
+}
 
 static cudaError_t launch_survey(const device_state *state, int source, const double *time)
 {
@@ -96,4 +121,7 @@ static cudaError_t launch_survey(const device_state *state, int source, const do
                   sizeof(survey_memory), state->stream, arguments);
 }
 
-model_launchers JOINED(MODEL, VARIANT)() { return {prepare, launch_stage, launch_taylor, launch_survey}; }
+model_launchers JOINED(MODEL, VARIANT)()
+{
+    return {stack_bytes, prepare, launch_stage, launch_taylor, launch_survey};
+}

@@ -33,6 +33,7 @@ static inline maximum_key *speeds_of(const device_state *state, int target)
 }
 
 struct model_launchers {
+    size_t (*stack_bytes)(const explicit_plan *plan);
     /* Reserves the shared memory that the plan's kernels need. */
     cudaError_t (*prepare)(const explicit_plan *plan);
     /* These raise the speeds in the report, which the caller has cleared. */

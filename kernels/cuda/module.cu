@@ -4,27 +4,65 @@
 #include "kernels/cuda/modes.cuh"
 #include "kernels/cuda/yee.cuh"
 
+struct version_text {
+    char text[24];
+    explicit version_text(int version)
+    {
+        snprintf(text, sizeof text, "%d.%d", version / 1000, version % 1000 / 10);
+    }
+};
+
+/* A toolkit works with any driver of its own major version, or of a later one. */
+static bool check_driver(device_description *device, backend_fault *fault)
+{
+    CUDA_TRY("looking for a GPU", cudaDriverGetVersion(&device->driver_version));
+    device->toolkit_version = CUDART_VERSION;
+    if (device->driver_version == 0)
+        return fail(fault, "this machine has no NVIDIA driver");
+    if (device->driver_version / 1000 < device->toolkit_version / 1000)
+        return fail(fault,
+                    "the NVIDIA driver supports CUDA %s, but this build uses CUDA %s; update the driver, or "
+                    "build with an older toolkit",
+                    version_text(device->driver_version).text, version_text(device->toolkit_version).text);
+    return true;
+}
+
+/* For a GPU that the module has no machine code for, the driver compiles the PTX, if it is new enough to read
+ * it. */
+static bool check_code(const device_description *device, int architecture, backend_fault *fault)
+{
+    const cudaError_t result = check_kernels();
+    if (result == cudaErrorUnsupportedPtxVersion)
+        return fail(fault,
+                    "this build has no machine code for %.100s, and a driver for CUDA %s cannot compile that "
+                    "of CUDA %s; "
+                    "build with -DMACHSTEM_CUDA_ARCHITECTURES=%d, or update the driver",
+                    device->name, version_text(device->driver_version).text,
+                    version_text(device->toolkit_version).text, architecture);
+    char doing[sizeof device->name + 32];
+    snprintf(doing, sizeof doing, "loading kernels for %.100s", device->name);
+    return succeeded(result, doing, fault);
+}
+
 static bool describe(int turn, device_description *device, backend_fault *fault)
 {
-    int index = 0, count = 0;
     size_t total = 0;
     cudaDeviceProp properties;
-    CUDA_TRY("looking for a GPU", cudaGetDevice(&index));
-    if (turn) {
-        CUDA_TRY("counting the GPUs", cudaGetDeviceCount(&count));
-        CUDA_TRY("choosing a GPU", cudaSetDevice(index = turn % count));
-    }
-    CUDA_TRY("asking about the GPU", cudaGetDeviceProperties(&properties, index));
-    CUDA_TRY(
-        "asking about the GPU",
-        cudaDeviceGetAttribute(&device->double_penalty, cudaDevAttrSingleToDoublePrecisionPerfRatio, index));
+    if (!check_driver(device, fault))
+        return false;
+    CUDA_TRY("looking for a GPU", cudaGetDeviceCount(&device->count));
+    CUDA_TRY("choosing a GPU", turn == ANY_TURN ? cudaGetDevice(&device->index)
+                                                : cudaSetDevice(device->index = turn % device->count));
+    CUDA_TRY("asking about the GPU", cudaGetDeviceProperties(&properties, device->index));
+    CUDA_TRY("asking about the GPU",
+             cudaDeviceGetAttribute(&device->double_penalty, cudaDevAttrSingleToDoublePrecisionPerfRatio,
+                                    device->index));
     CUDA_TRY("opening the GPU", cudaMemGetInfo(&device->memory, &total));
     snprintf(device->name, sizeof device->name, "%s (sm_%d%d)", properties.name, properties.major,
              properties.minor);
-    char doing[sizeof device->name + 32];
-    snprintf(doing, sizeof doing, "loading kernels for %.100s", device->name);
-    CUDA_TRY(doing, check_kernels());
-    return true;
+    device->multiprocessors = properties.multiProcessorCount;
+    device->resident_threads = properties.multiProcessorCount * properties.maxThreadsPerMultiProcessor;
+    return check_code(device, 10 * properties.major + properties.minor, fault);
 }
 
 extern "C" __attribute__((visibility("default"))) const backend *CUDA_MODULE_ENTRY(const char *version)

@@ -25,22 +25,42 @@ void close_session(device_session *session)
         if (event)
             (void)cudaEventDestroy(event);
     for (int n = 0; n < session->allocation_count; n++) {
-        void *memory = session->allocations[n].memory;
-        (void)(session->allocations[n].pinned ? cudaFreeHost(memory) : cudaFree(memory));
+        const auto [memory, kind] = session->allocations[n];
+        if (kind == PAGEABLE_ON_HOST)
+            free(memory);
+        else
+            (void)(kind == PINNED_ON_HOST ? cudaFreeHost(memory) : cudaFree(memory));
     }
+}
+
+bool promise_memory(device_session *session, size_t bytes, backend_fault *fault)
+{
+    size_t spare = 0, total = 0;
+    session->promised_bytes += bytes;
+    CUDA_TRY("asking for the free memory", cudaMemGetInfo(&spare, &total));
+    return spare >= session->promised_bytes ||
+           fail(fault,
+                "cuSOLVER needs %.3g MB of its own, but the GPU has only %.3g MB left; use fewer cells, or "
+                "the CPU",
+                (double)session->promised_bytes / 1e6, (double)spare / 1e6);
 }
 
 bool allocate(device_session *session, memory_kind kind, void **memory, size_t bytes, backend_fault *fault)
 {
-    const bool pinned = kind == PINNED_ON_HOST;
-    CUDA_TRY(pinned ? "allocating pinned memory" : "allocating device memory",
-             session->allocation_count == MAX_ALLOCATIONS ? cudaErrorMemoryAllocation
-             : pinned                                     ? cudaMallocHost(memory, bytes)
-                                                          : cudaMalloc(memory, bytes));
-    session->allocations[session->allocation_count++] = {*memory, pinned};
+    const bool on_host = kind == PINNED_ON_HOST;
+    if (session->allocation_count == MAX_ALLOCATIONS)
+        return fail(fault, "an engine has made too many allocations");
+    const cudaError_t result = on_host ? cudaMallocHost(memory, bytes) : cudaMalloc(memory, bytes);
+    if (on_host && result == cudaErrorMemoryAllocation) { /* WSL2 pins only about a gigabyte */
+        kind = PAGEABLE_ON_HOST;
+        if (posix_memalign(memory, CACHE_LINE, bytes) != 0)
+            return fail(fault, "out of memory");
+    } else
+        CUDA_TRY(on_host ? "allocating pinned memory" : "allocating device memory", result);
+    session->allocations[session->allocation_count++] = {*memory, kind};
     if (kind == ZEROS_ON_DEVICE)
         CUDA_TRY("clearing device memory", cudaMemsetAsync(*memory, 0, bytes, session->stream));
-    return true;
+    return on_host || !session->promised_bytes || promise_memory(session, 0, fault);
 }
 
 bool move_bytes(device_session *session, const void **table, size_t bytes, backend_fault *fault)
@@ -65,6 +85,7 @@ bool fill_spare(device_session *session, void *spare, const void *state, size_t 
 
 bool send_spare(device_session *session, void *mirror, const void *spare, size_t bytes, backend_fault *fault)
 {
+    session->sender = pthread_self();
     CUDA_TRY("taking a snapshot", cudaEventRecord(session->spare_filled, session->stream));
     CUDA_TRY("taking a snapshot", cudaStreamWaitEvent(session->output_stream, session->spare_filled, 0));
     CUDA_TRY("fetching a snapshot",
@@ -76,7 +97,9 @@ bool send_spare(device_session *session, void *mirror, const void *spare, size_t
 bool await_mirror(device_session *session, backend_fault *fault)
 {
     const profiler_range range("wait for snapshot");
-    CUDA_TRY("choosing the device", cudaSetDevice(session->device)); /* this may be another thread */
+    /* Any device may wait for an event. But a thread of ours has none yet, and would open the first. */
+    if (!pthread_equal(pthread_self(), session->sender))
+        CUDA_TRY("choosing the device", cudaSetDevice(session->device));
     CUDA_TRY("fetching a snapshot", cudaEventSynchronize(session->mirror_filled));
     return true;
 }

@@ -3,29 +3,72 @@
  * while stepping goes on. */
 #pragma once
 
+#include <pthread.h>
 #include <stdlib.h>
+#include <tuple>
 
 #include "kernels/cuda/launch.cuh"
 
 enum { MAX_ALLOCATIONS = 128 };
+
+/* Pageable memory serves where the system refuses to pin more. A copy to it holds up the host. */
+enum memory_kind { ON_DEVICE, ZEROS_ON_DEVICE, PINNED_ON_HOST, PAGEABLE_ON_HOST };
 
 /* Starts as zeros. */
 struct device_session {
     int device, allocation_count;
     cudaStream_t stream, output_stream;
     cudaEvent_t spare_filled, mirror_filled;
+    pthread_t sender;      /* of the last snapshot */
+    size_t promised_bytes; /* that a library will allocate on the device later */
     struct {
         void *memory;
-        bool pinned;
+        memory_kind kind;
     } allocations[MAX_ALLOCATIONS];
 };
+
+/* A program that calls us may select another device between calls. This selects a session's device while it
+ * lives, and then the program's again. */
+struct device_scope {
+    int own, callers;
+    cudaError_t result;
+
+    explicit device_scope(const device_session &session) : own(session.device), callers(own)
+    {
+        result = cudaGetDevice(&callers);
+        if (result == cudaSuccess && callers != own)
+            result = cudaSetDevice(own);
+    }
+
+    ~device_scope()
+    {
+        if (result == cudaSuccess && callers != own)
+            (void)cudaSetDevice(callers); /* it was selected a moment ago */
+    }
+};
+
+template <class Engine> static const device_session &session_of(const Engine *engine)
+{
+    return engine->session;
+}
+
+/* A back end's table names its functions through this. */
+template <auto call, class Engine, class... Arguments>
+static bool on_own_device(Engine *engine, Arguments... arguments)
+{
+    const device_scope scope(session_of(engine));
+    backend_fault *fault = std::get<backend_fault *>(std::tuple(arguments...));
+    return succeeded(scope.result, "choosing the device", fault) && call(engine, arguments...);
+}
 
 /* Call close_session() even after a failure. */
 bool open_session(device_session *session, backend_fault *fault);
 void close_session(device_session *session);
 
-enum memory_kind { ON_DEVICE, ZEROS_ON_DEVICE, PINNED_ON_HOST };
 bool allocate(device_session *session, memory_kind kind, void **memory, size_t bytes, backend_fault *fault);
+
+/* Fails, now and after each later allocation, unless the device has this much to spare. */
+bool promise_memory(device_session *session, size_t bytes, backend_fault *fault);
 
 /* Points `table` at a copy on the device. */
 bool move_bytes(device_session *session, const void **table, size_t bytes, backend_fault *fault);
@@ -50,9 +93,7 @@ bool copy_halos(device_session *session, const halo_plan *plan, void *state, voi
 /* Zeros, for free(). */
 template <class Entry> static bool allocate_on_host(Entry **memory, size_t count, backend_fault *fault)
 {
-    if (!(*memory = (Entry *)calloc(count, sizeof(Entry))))
-        snprintf(fault->message, sizeof fault->message, "out of memory");
-    return *memory;
+    return (*memory = (Entry *)calloc(count, sizeof(Entry))) || fail(fault, "out of memory");
 }
 
 /* For a structure with a `session`, which `acquire` completes. What is `created` is to be destroyed even
@@ -69,9 +110,16 @@ static bool create_engine(Engine **created, backend_fault *fault, Acquire acquir
     return true;
 }
 
-template <class Engine> static void destroy_engine(Engine *engine)
+/* `close_libraries` runs once the stream is idle, which it is already unless a failure has been reported. */
+template <class Engine, void (*close_libraries)(Engine *) = nullptr>
+static void destroy_engine(Engine *engine)
 {
-    if (engine)
+    if (engine && engine->session.stream) {
+        const device_scope scope(engine->session);
+        (void)cudaStreamSynchronize(engine->session.stream);
+        if constexpr (close_libraries != nullptr)
+            close_libraries(engine);
         close_session(&engine->session);
+    }
     free(engine);
 }

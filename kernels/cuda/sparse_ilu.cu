@@ -88,6 +88,8 @@ bool open_ilu(linear_solver *solver, const sparse_matrix *pattern, backend_fault
         void *values = NULL;
         if (!allocate(session, ZEROS_ON_DEVICE, &values, rows * sizeof(double), fault))
             return false;
+        if (vector == &solver->between)
+            solver->halfway = values;
         CUDA_TRY("describing a vector", solver->cusparseCreateDnVec(vector, rows, values, CUDA_R_64F));
     }
     size_t bytes = 0;
@@ -167,11 +169,16 @@ bool apply_ilu(linear_solver *solver, const double *from, double *to, backend_fa
     const cusparseDnVecDescr_t vectors[] = {solver->from, solver->between, solver->to};
     if (!point_vectors(solver, from, to, fault))
         return false;
-    for (int which = LOWER_FACTOR; which <= UPPER_FACTOR; which++)
+    for (int which = LOWER_FACTOR; which <= UPPER_FACTOR; which++) {
+        /* A NaN in the output, such as a failed Newton attempt leaves, is reported to survive the solve. */
+        CUDA_TRY("substituting",
+                 cudaMemsetAsync(which == LOWER_FACTOR ? solver->halfway : to, 0,
+                                 solver->pattern.rows * sizeof(double), solver->session->stream));
         CUDA_TRY("substituting",
                  solver->cusparseSpSV_solve(solver->handle, as_it_is, &one, solver->matrices[which],
                                             vectors[which], vectors[which + 1], CUDA_R_64F,
                                             CUSPARSE_SPSV_ALG_DEFAULT, solver->analyses[which]));
+    }
     return true;
 }
 

@@ -56,7 +56,8 @@ bool open_qr(linear_solver *solver, backend_fault *fault)
              qr->cusolverSpDcsrqrBufferInfoBatched(
                  qr->handle, line.rows, line.rows, line.entries, qr->kind, solver->matrix.values, line.starts,
                  line.columns, solver->matrix.lines, qr->info, &internal_bytes, &buffer_bytes));
-    return allocate(solver->session, ON_DEVICE, &qr->buffer, buffer_bytes + 1, fault);
+    return allocate(solver->session, ON_DEVICE, &qr->buffer, buffer_bytes + 1, fault) &&
+           promise_memory(solver->session, internal_bytes, fault);
 }
 
 void close_qr(linear_solver *solver)

@@ -36,15 +36,7 @@ static bool create(const spectral_plan *plan, spectral_engine **created, backend
                          [&](spectral_engine *engine) { return acquire(engine, plan, fault); });
 }
 
-static void destroy(spectral_engine *engine)
-{
-    if (!engine)
-        return;
-    if (engine->session.stream) /* it has work only after a reported failure */
-        (void)cudaStreamSynchronize(engine->session.stream);
-    close_transforms(&engine->transforms);
-    destroy_engine(engine);
-}
+static void close_libraries(spectral_engine *engine) { close_transforms(&engine->transforms); }
 
 static const spectral_state *shared(spectral_engine *engine) { return &engine->pinned; }
 
@@ -122,5 +114,10 @@ static bool finish_copy(spectral_engine *engine, backend_fault *fault)
     return await_mirror(&engine->session, fault);
 }
 
-const spectral_backend cuda_spectral_solver = {create,    destroy,    shared,     load_members,
-                                               take_step, begin_copy, finish_copy};
+const spectral_backend cuda_spectral_solver = {create,
+                                               destroy_engine<spectral_engine, close_libraries>,
+                                               shared,
+                                               on_own_device<load_members>,
+                                               on_own_device<take_step>,
+                                               on_own_device<begin_copy>,
+                                               finish_copy};

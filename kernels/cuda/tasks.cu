@@ -1,4 +1,6 @@
 /* The finite-volume tasks, with a thread for each item. */
+#include <algorithm>
+
 #include "kernels/cuda/linear.cuh"
 #include "kernels/math/volumes/stages.h"
 #include "kernels/math/volumes/sweeps.h"
@@ -21,12 +23,21 @@ VOLUME_TASKS(AS_KERNEL)
 
 #define AS_ROW(function, items, ...) {function##_kernel, items},
 
+static const struct {
+    void (*kernel)(task_job);
+    task_items items;
+} tasks[] = {VOLUME_TASKS(AS_ROW)};
+
+size_t task_stack_bytes()
+{
+    size_t most = 0;
+    for (const auto &task : tasks)
+        most = std::max(most, extra_stack(task.kernel));
+    return most;
+}
+
 cudaError_t launch_task(const volume_system *system, const volume_task *task, cudaStream_t stream)
 {
-    static const struct {
-        void (*kernel)(task_job);
-        task_items items;
-    } tasks[] = {VOLUME_TASKS(AS_ROW)};
     const int count = item_count(system, task, tasks[task->kind].items);
     return launch(tasks[task->kind].kernel, blocks_for(count, BLOCK_THREADS), 0, stream,
                   task_job{*system, *task, count});

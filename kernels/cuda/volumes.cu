@@ -15,15 +15,12 @@ static bool create(int, volume_engine **created, backend_fault *fault)
     return create_engine(created, fault, [](volume_engine *) { return true; });
 }
 
-static void destroy(volume_engine *engine)
+static void close_libraries(volume_engine *engine)
 {
-    if (engine && engine->session.stream)
-        (void)cudaStreamSynchronize(engine->session.stream);
-    for (int n = 0; engine && n < engine->solver_count; n++) {
+    for (int n = 0; n < engine->solver_count; n++) {
         close_qr(&engine->solvers[n]);
         close_ilu(&engine->solvers[n]);
     }
-    destroy_engine(engine);
 }
 
 static bool allocate_zeros(volume_engine *engine, size_t bytes, bool for_host, void **memory,
@@ -70,11 +67,8 @@ static bool spell_out_pattern(linear_solver *solver, const sparse_matrix *patter
 {
     const int block = pattern->block, rows = cells * block;
     const size_t entries = (size_t)pattern->starts[cells] * block * block;
-    if (entries > INT_MAX) {
-        snprintf(fault->message, sizeof fault->message,
-                 "the Jacobian has too many entries for the GPU; use fewer cells, or the CPU");
-        return false;
-    }
+    if (entries > INT_MAX)
+        return fail(fault, "the Jacobian has too many entries for the GPU; use fewer cells, or the CPU");
     int *starts = NULL;
     if (!allocate_on_host(&starts, rows + 1 + entries, fault))
         return false;
@@ -103,6 +97,16 @@ static bool open_solver(volume_engine *engine, const sparse_matrix *pattern, con
            (*direct ? open_qr(solver, fault) : open_ilu(solver, pattern, fault));
 }
 
-const volume_backend cuda_volume_solver = {
-    create, destroy,     allocate_zeros, adopt,      send,      fetch,
-    run,    open_solver, solve_by_qr,    factor_ilu, apply_ilu, multiply_sparse};
+const volume_backend cuda_volume_solver = {create,
+                                           destroy_engine<volume_engine, close_libraries>,
+                                           on_own_device<allocate_zeros>,
+                                           on_own_device<adopt>,
+                                           on_own_device<send>,
+                                           on_own_device<fetch>,
+                                           on_own_device<run>,
+                                           on_own_device<open_solver>,
+                                           on_own_device<solve_by_qr>,
+                                           on_own_device<factor_ilu>,
+                                           on_own_device<apply_ilu>,
+                                           on_own_device<multiply_sparse>,
+                                           task_stack_bytes};

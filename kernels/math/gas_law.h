@@ -52,23 +52,14 @@ KERNEL_FN void law_weights(const law_constants *law, const lane q[COMPONENTS], i
 {
     (void)axis, (void)place;
     const gas_state gas = gas_of(q, law->gamma);
-    roe_weights(q, &gas, weights);
-}
-
-KERNEL_FN wave_frame law_frame(const law_constants *law, const lane left[COMPONENTS],
-                               const lane right[COMPONENTS])
-{
-    return roe_average(left, right, law->gamma);
-}
-
-KERNEL_FN void law_wave_speeds(const law_constants *law, const lane weights[COMPONENTS],
-                               lane speeds[COMPONENTS])
-{
-    const wave_frame own = roe_average(weights, weights, law->gamma);
-    unrolled_for (int k = 0; k < COMPONENTS; k++)
-        speeds[k] = own.velocity[NORMAL];
-    speeds[LEFT_WAVE] -= own.sound;
-    speeds[RIGHT_WAVE] += own.sound;
+    if (!MIXED_PRECISION) {
+        roe_weights(q, &gas, weights);
+        return;
+    }
+    weights[MASS] = q[MASS]; /* weigh_rounded_cell() does the rest, in single precision */
+    unrolled_for (int k = NORMAL; k < ENERGY; k++)
+        weights[k] = gas.velocity[k];
+    weights[ENERGY] = gas.pressure * gas.volume;
 }
 
 KERNEL_FN void law_watch(const law_constants *law, const lane q[COMPONENTS], lane watched[WATCHED])

@@ -99,15 +99,35 @@ KERNEL_FN lane root(lane a)
 
 #endif
 
-KERNEL_FN lane coarse_fourth_root(lane a)
-{
+KERNEL_FN lane larger_number(lane a, lane b) { return larger(a, b); }
+
 #if SINGLE_PRECISION
-    return root(root(a));
-#elif LANE_BYTES == 64
-    return _mm512_cvtps_pd(_mm256_sqrt_ps(_mm256_sqrt_ps(_mm512_cvtpd_ps(a))));
-#elif LANE_BYTES == 32
-    return _mm256_cvtps_pd(_mm_sqrt_ps(_mm_sqrt_ps(_mm256_cvtpd_ps(a))));
+
+KERNEL_FN lane coarse_root(lane a) { return root(a); }
+KERNEL_FN lane coarse_fourth_root(lane a) { return root(root(a)); }
+
 #else
-    return (lane){(real)sqrtf(sqrtf((float)a[0])), (real)sqrtf(sqrtf((float)a[1]))};
+
+/* A lane's numbers in single precision. */
+typedef float half_lane __attribute__((vector_size(LANE_BYTES / 2), aligned(sizeof(float))));
+
+#if LANE_BYTES == 64
+KERNEL_FN half_lane narrowed(lane a) { return _mm512_cvtpd_ps(a); }
+KERNEL_FN lane widened(half_lane a) { return _mm512_cvtps_pd(a); }
+KERNEL_FN half_lane half_root(half_lane a) { return _mm256_sqrt_ps(a); }
+#elif LANE_BYTES == 32
+KERNEL_FN half_lane narrowed(lane a) { return _mm256_cvtpd_ps(a); }
+KERNEL_FN lane widened(half_lane a) { return _mm256_cvtps_pd(a); }
+KERNEL_FN half_lane half_root(half_lane a) { return _mm_sqrt_ps(a); }
+#else
+KERNEL_FN half_lane narrowed(lane a) { return __builtin_convertvector(a, half_lane); }
+KERNEL_FN lane widened(half_lane a) { return __builtin_convertvector(a, lane); }
+KERNEL_FN half_lane half_root(half_lane a) { return (half_lane){sqrtf(a[0]), sqrtf(a[1])}; }
 #endif
-}
+
+KERNEL_FN lane load_single(const float *from) { return widened(*(const half_lane *)from); }
+KERNEL_FN void store_single(float *to, lane a) { *(half_lane *)to = narrowed(a); }
+KERNEL_FN lane coarse_root(lane a) { return widened(half_root(narrowed(a))); }
+KERNEL_FN lane coarse_fourth_root(lane a) { return widened(half_root(half_root(narrowed(a)))); }
+
+#endif

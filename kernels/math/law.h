@@ -4,14 +4,14 @@
  *   law_constants, law_for()        its constants for a step; has_source tells whether there is one
  *   law_flux(), law_gain()          the flux along an axis, and dt times the source
  *   law_speeds()                    the fastest wave along each axis; infinite for a state that cannot be
-
-  *   to_waves(), from_waves()        to and from the characteristic fields of such a frame
- *   law_wave_speeds()               the speed of each field, from a cell's weights
+ *   law_weights()                   what a face needs of a cell to find its characteristic fields
  *   law_watch()                     the quantities whose extremes the history shows
  *   law_tidy()                      the last touch to a new state
  *   law_strays()                    whether a Taylor polynomial has left the flux's safe range
  *   keep_positive()                 the positivity limiter
- *   SAME_FLUX_EVERYWHERE            whether uniform regions can be skipped */
+ *   SAME_FLUX_EVERYWHERE            whether uniform regions can be skipped
+ *
+ * The characteristic fields themselves are in gas_waves.h and scalar_waves.h. */
 #pragma once
 
 #include "kernels/explicit.h"

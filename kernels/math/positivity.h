@@ -28,7 +28,10 @@ KERNEL_FN void trial_state(const face_neighbours *cells, int side, const lane fl
         trial[k] = mul_add(reach, flux[k], cells->cell[side][k]);
 }
 
-KERNEL_FN lane momentum_squared(const lane q[COMPONENTS]) { return add_across(square(q[NORMAL]), q, q); }
+KERNEL_FN lane momentum_squared(const lane q[COMPONENTS])
+{
+    return symmetric_dot(square(q[NORMAL]), q + TANGENT, q + TANGENT, DIMENSIONS - 1);
+}
 
 /* The cheap test, without a division, that nearly every face passes. */
 KERNEL_FN mask needs_limiting(const face_neighbours *cells, const lane flux[COMPONENTS])

@@ -87,12 +87,6 @@ KERNEL_FN void law_weights(const law_constants *law, const lane q[1], int axis, 
     weights[0] = law->needs_weights ? wave_speed(law, q[0], axis, place) : splat(0);
 }
 
-KERNEL_FN void law_wave_speeds(const law_constants *law, const lane weights[1], lane speeds[1])
-{
-    (void)law;
-    speeds[0] = weights[0];
-}
-
 KERNEL_FN void law_watch(const law_constants *law, const lane q[1], lane watched[WATCHED])
 {
     (void)law;
@@ -101,20 +95,8 @@ KERNEL_FN void law_watch(const law_constants *law, const lane q[1], lane watched
 
 KERNEL_FN void law_tidy(lane q[1]) { q[0] = without_negligible(q[0], splat(0x1p-16)); }
 
-/* A scalar is its own characteristic field, may have any sign, and has no pole that we know of. */
+/* A scalar may have any sign, and its flux has no pole that we know of. */
 
-typedef struct {
-    bool nothing;
-} wave_frame;
-
-KERNEL_FN wave_frame law_frame(const law_constants *law, const lane left[1], const lane right[1])
-{
-    const wave_frame frame = {false};
-    return (void)law, (void)left, (void)right, frame;
-}
-
-KERNEL_FN void to_waves(const wave_frame *frame, const lane q[1], lane w[1]) { (void)frame, w[0] = q[0]; }
-KERNEL_FN void from_waves(const wave_frame *frame, const lane w[1], lane q[1]) { (void)frame, q[0] = w[0]; }
 KERNEL_FN mask law_strays(const lane q[1], const lane extrapolated[1])
 {
     return (void)extrapolated, below(q[0], q[0]);

@@ -220,11 +220,12 @@ KERNEL_FN void limit_low_face(const taylor_constants *c, const stage_speeds *spe
     lane halves[2][2][COMPONENTS], q[COMPONENTS], turned[COMPONENTS];
     unrolled_for (int side = 0; side < 2; side++) {
         load_cell(c->state + cell + (side - 1) * c->stride[axis], c->component_stride, axis, q);
-        split_flux(&c->stage.law, q, axis, moved(place, axis, side - 1), speeds->alpha[axis], halves[side]);
+        law_flux(&c->stage.law, q, axis, moved(place, axis, side - 1), turned);
+        split_flux(turned, q, speeds->alpha[axis], halves[side]);
     }
     unrolled_for (int k = 0; k < COMPONENTS; k++)
         turned[k] = flux[stored_component(axis, k)];
-    keep_positive(halves, speeds->reach, turned);
+    keep_positive(halves, limiter_reach(&c->stage, speeds), turned);
     unrolled_for (int k = 0; k < COMPONENTS; k++)
         flux[stored_component(axis, k)] = turned[k];
 }

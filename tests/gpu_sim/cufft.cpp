@@ -109,6 +109,7 @@ static cufftResult execute(cufftHandle handle, cufftType type, Real *grid, void 
         return CUFFT_INVALID_VALUE;
     if (call.error)
         return CUFFT_EXEC_FAILED;
+    count("library_calls");
     enqueue(plan.stream,
             [=] { compute(plan, type == CUFFT_R2C || type == CUFFT_D2Z, grid, (Real *)spectrum); });
     return CUFFT_SUCCESS;

@@ -21,6 +21,7 @@ struct cusolverSpContext {
 struct csrqrInfo {
     csr_pattern pattern;
     int most_in_batch;
+    size_t taken_bytes; /* at the first solve */
 };
 
 static cusolverStatus_t status_of(const runtime_call &call)
@@ -44,7 +45,10 @@ cusolverStatus_t cusolverSpDestroy(cusolverSpHandle_t handle)
 }
 cusolverStatus_t cusolverSpDestroyCsrqrInfo(csrqrInfo_t info)
 {
-    return delete info, status_of(runtime_call());
+    const runtime_call call;
+    take_device_memory(-(ptrdiff_t)info->taken_bytes);
+    delete info;
+    return status_of(call);
 }
 
 cusolverStatus_t cusolverSpSetStream(cusolverSpHandle_t handle, cudaStream_t stream)
@@ -74,6 +78,12 @@ static size_t buffer_bytes(const csrqrInfo *info)
     return sizeof(double) * info->pattern.rows * info->most_in_batch;
 }
 
+/* For the factors, which fill in. */
+static size_t internal_bytes(const csrqrInfo *info)
+{
+    return 3 * sizeof(double) * info->pattern.entries * info->most_in_batch;
+}
+
 static void require_analysed(const csrqrInfo *info, csr_pattern given, int columns)
 {
     const csr_pattern &known = info->pattern;
@@ -91,7 +101,8 @@ cusolverStatus_t cusolverSpDcsrqrBufferInfoBatched(cusolverSpHandle_t, int rows,
     require_analysed(info, {rows, entries, starts, indices}, columns);
     require_on_device(values, (size_t)entries * batch);
     info->most_in_batch = batch;
-    *internal = *bytes = buffer_bytes(info);
+    *internal = internal_bytes(info);
+    *bytes = buffer_bytes(info);
     return batch < 1 ? CUSOLVER_STATUS_INVALID_VALUE : status_of(call);
 }
 
@@ -128,6 +139,10 @@ cusolverStatus_t cusolverSpDcsrqrsvBatched(cusolverSpHandle_t handle, int rows, 
     require_on_device(right, (size_t)rows * batch);
     require_on_device(x, (size_t)rows * batch);
     require_on_device((char *)buffer, buffer_bytes(info));
+    if (!take_device_memory(internal_bytes(info) - info->taken_bytes))
+        return CUSOLVER_STATUS_ALLOC_FAILED;
+    info->taken_bytes = internal_bytes(info);
+    count("library_calls");
     if (!call.error)
         enqueue(handle->stream, [=, pattern = info->pattern] {
             for (size_t n = 0; n < (size_t)batch; n++)

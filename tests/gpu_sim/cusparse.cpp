@@ -1,4 +1,5 @@
 /* cuSPARSE's products and triangular solves with CSR matrices, checked as NVIDIA documents them. */
+#include <algorithm>
 #include <memory>
 
 #include "sparse.h"
@@ -136,6 +137,7 @@ cusparseStatus_t cusparseSpMV(cusparseHandle_t handle, cusparseOperation_t opera
     const runtime_call call;
     require_on_device((char *)buffer, check_operation(operation, alpha, matrix, x, y, type));
     require(*(const double *)beta == 0, "only a product that replaces its output is modelled");
+    count("library_calls");
     if (!call.error)
         enqueue(handle->stream, [a = *matrix, from = x->values, to = y->values] {
             for (int row = 0; row < a.pattern.rows; row++) {
@@ -166,6 +168,7 @@ cusparseStatus_t cusparseSpSV_analysis(cusparseHandle_t handle, cusparseOperatio
     const runtime_call call;
     require_on_device((char *)buffer, check_operation(operation, alpha, matrix, x, y, type));
     require(analysis->sized_for == matrix, "an analysis came before its buffer was sized");
+    count("library_calls");
     analysis->values = std::make_shared<std::vector<double>>();
     if (!call.error)
         enqueue(handle->stream, [a = *matrix, kept = analysis->values] {
@@ -199,10 +202,13 @@ cusparseStatus_t cusparseSpSV_solve(cusparseHandle_t handle, cusparseOperation_t
     const runtime_call call;
     check_operation(operation, alpha, matrix, x, y, type);
     require(analysis->sized_for == matrix && analysis->values, "a solve came before its analysis");
+    count("library_calls");
     if (!call.error)
         enqueue(handle->stream, [a = *matrix, kept = analysis->values, from = x->values, to = y->values] {
             require(std::memcmp(kept->data(), a.values, kept->size() * sizeof(double)) == 0,
                     "a matrix changed between its analysis and a solve");
+            require(std::all_of(to, to + a.pattern.rows, [](double value) { return value == 0; }),
+                    "the output of a triangular solve was not cleared, so a NaN in it could survive");
             substitute(a, from, to);
         });
     return status_of(call);

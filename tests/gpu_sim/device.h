@@ -18,11 +18,14 @@
 extern uint3 threadIdx, blockIdx;
 extern dim3 blockDim, gridDim;
 
-void __syncthreads();
+int __syncthreads_and(int condition);
+inline void __syncthreads() { __syncthreads_and(true); }
+int __all_sync(unsigned mask, int condition);
 
 namespace gpu_sim
 {
 unsigned long long exchange_in_warp(unsigned mask, unsigned long long value, int lane_mask);
+void combine_atomically(unsigned long long *at, unsigned long long value, bool maximum);
 void spoil_host_pointers(void *arguments, size_t bytes);
 cudaError_t launch(const void *kernel, std::function<void()> thread, dim3 grid, dim3 block,
                    size_t shared_bytes, cudaStream_t stream, size_t argument_bytes);
@@ -37,9 +40,14 @@ template <class Number> Number __shfl_xor_sync(unsigned mask, Number value, int 
     return value;
 }
 
-/* Fibers switch only at barriers and shuffles, so these are atomic as they stand. */
-inline void atomicAdd(unsigned long long *at, unsigned long long value) { *at += value; }
-inline void atomicMax(unsigned long long *at, unsigned long long value) { *at = value > *at ? value : *at; }
+inline void atomicAdd(unsigned long long *at, unsigned long long value)
+{
+    gpu_sim::combine_atomically(at, value, false);
+}
+inline void atomicMax(unsigned long long *at, unsigned long long value)
+{
+    gpu_sim::combine_atomically(at, value, true);
+}
 
 inline int min(int a, int b) { return a < b ? a : b; }
 

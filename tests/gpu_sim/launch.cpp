@@ -20,7 +20,10 @@ cudaError_t gpu_sim::launch(const void *kernel, std::function<void()> thread, di
     if (shared_bytes > (raised == shared_allowance.end() ? size_t{DEFAULT_SHARED_BYTES} : raised->second) ||
         argument_bytes > MAX_ARGUMENT_BYTES)
         return cudaErrorInvalidValue;
-    return call.error ? call.error : enqueue(stream, [=] { run_grid(thread, grid, block, shared_bytes); });
+    return call.error ? call.error : enqueue(stream, [=] {
+        count_launch(kernel, size_t{grid.x} * grid.y * grid.z);
+        run_grid(thread, grid, block, shared_bytes);
+    });
 }
 
 cudaError_t cudaFuncSetAttribute(const void *kernel, cudaFuncAttribute attribute, int value)
@@ -34,6 +37,11 @@ cudaError_t cudaFuncSetAttribute(const void *kernel, cudaFuncAttribute attribute
 
 cudaError_t cudaFuncGetAttributes(cudaFuncAttributes *attributes, const void *)
 {
+    const runtime_call call;
     *attributes = {};
-    return runtime_call().error;
+    attributes->localSizeBytes = setting("GPU_SIM_STACK", 0);
+    /* As for a module that holds only PTX for this device. */
+    return setting("GPU_SIM_DRIVER", CUDART_VERSION) < setting("GPU_SIM_PTX", 0)
+               ? cudaErrorUnsupportedPtxVersion
+               : call.error;
 }

@@ -28,7 +28,8 @@ static struct allocation_table : std::map<const char *, allocation> {
     }
 } allocations;
 
-static size_t used_bytes;
+static size_t used_bytes, pinned_bytes;
+static bool refused_to_pin;
 static struct sigaction earlier_handler;
 
 static size_t device_bytes() { return setting("GPU_SIM_MEMORY", size_t{1} << 31); }
@@ -84,13 +85,27 @@ static void protect_device(int access)
 device_access::device_access() { protect_device(PROT_READ | PROT_WRITE); }
 device_access::~device_access() { protect_device(PROT_NONE); }
 
+bool pinning_refused() { return refused_to_pin; }
+
+bool take_device_memory(ptrdiff_t bytes)
+{
+    const bool fits = used_bytes + bytes <= device_bytes();
+    used_bytes += fits ? bytes : 0;
+    return fits;
+}
+
 static cudaError_t allocate(void **pointer, size_t bytes, place kind)
 {
     const runtime_call call;
     if (call.error)
         return call.error;
-    if (kind == place::device && used_bytes + bytes > device_bytes())
+    if (kind == place::device && !take_device_memory(bytes))
         return cudaErrorMemoryAllocation;
+    if (kind == place::pinned && pinned_bytes + bytes > setting("GPU_SIM_PINNED", SIZE_MAX)) {
+        refused_to_pin = true;
+        return cudaErrorMemoryAllocation;
+    }
+    count("allocations");
     struct sigaction handler = {};
     handler.sa_sigaction = explain_fault;
     handler.sa_flags = SA_SIGINFO;
@@ -107,8 +122,9 @@ static cudaError_t allocate(void **pointer, size_t bytes, place kind)
     ASAN_UNPOISON_MEMORY_REGION(start, bytes);
     if (kind == place::device) {
         protect(block, PROT_NONE);
-        used_bytes += bytes;
-    }
+        watch_memory(start, bytes);
+    } else
+        pinned_bytes += bytes;
     allocations[start] = block;
     *pointer = start;
     return cudaSuccess;
@@ -125,7 +141,9 @@ static cudaError_t release(void *pointer, place kind)
     if (work_is_pending() && !call.error)
         violation("freed memory while a stream still had work");
     const allocation block = found->second;
-    used_bytes -= kind == place::device ? block.bytes : 0;
+    (kind == place::device ? used_bytes : pinned_bytes) -= block.bytes;
+    if (kind == place::device)
+        forget_memory(pointer);
     allocations.erase(found);
     ASAN_UNPOISON_MEMORY_REGION(block.pages, block.page_bytes);
     munmap(block.pages - page, block.page_bytes + 2 * page);

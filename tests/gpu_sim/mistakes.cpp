@@ -23,6 +23,44 @@ static __global__ void reverse_kernel(reverse_arguments arguments)
     arguments.data[threadIdx.x] = block_memory[COUNT - 1 - threadIdx.x];
 }
 
+/* Adds 1 to a number from every thread. */
+struct count_arguments {
+    unsigned long long *total;
+    bool atomic;
+};
+
+static __global__ void count_kernel(count_arguments arguments)
+{
+    if (arguments.atomic)
+        atomicAdd(arguments.total, 1);
+    else
+        *arguments.total += 1;
+}
+
+/* Right only if the threads run in rising order. */
+static __global__ void chain_kernel(reverse_arguments arguments)
+{
+    if (threadIdx.x == 0)
+        arguments.data[0] = COUNT - 1;
+    else
+        arguments.data[threadIdx.x] = arguments.data[threadIdx.x - 1] - 1;
+}
+
+template <class Arguments>
+static cudaError_t start(void (*kernel)(Arguments), dim3 blocks, int threads, size_t shared,
+                         cudaStream_t stream, Arguments arguments)
+{
+    void *pointers[] = {&arguments};
+    return cudaLaunchKernel(kernel, blocks, threads, pointers, shared, stream);
+}
+
+static void count_up(const std::string &mistake, double *device, cudaStream_t stream)
+{
+    const bool in_blocks = mistake != "plain sum in a block", atomic = mistake.rfind("plain sum", 0) != 0;
+    start(count_kernel, in_blocks ? COUNT : 1, in_blocks ? 1 : COUNT, 0, stream,
+          count_arguments{(unsigned long long *)device, atomic});
+}
+
 int main(int count, char **words)
 {
     const std::string mistake = count > 1 ? words[1] : "";
@@ -37,6 +75,7 @@ int main(int count, char **words)
     cudaEventCreateWithFlags(&computed, cudaEventDisableTiming);
     for (int n = 0; n < COUNT; n++)
         host[n] = n;
+    count_up(mistake, device, compute);
     cudaMemcpyAsync(device, host, bytes + (mistake == "long copy"), cudaMemcpyHostToDevice, compute);
 
     reverse_arguments arguments = {mistake == "host pointer" ? on_stack : device,
@@ -44,22 +83,28 @@ int main(int count, char **words)
                                    : mistake == "read before the start" ? -1
                                                                         : 0,
                                    mistake != "no barrier", mistake == "divided barrier"};
-    void *pointers[] = {&arguments};
     const size_t shared = mistake == "too much shared memory"     ? 49 << 10
                           : mistake == "too little shared memory" ? 8
                                                                   : bytes;
+    if (mistake == "another device")
+        cudaSetDevice(1);
+    if (mistake ==
+        "order of threads") /* the third launch, as the first, would run forward if they took turns */
+        count_up(mistake, device, compute);
     const cudaError_t launched =
-        cudaLaunchKernel(reverse_kernel, dim3(1, mistake == "too many blocks" ? 65536 : 1),
-                         mistake == "too many threads" ? 1025 : COUNT, pointers, shared, compute);
+        start(mistake == "order of threads" ? chain_kernel : reverse_kernel,
+              dim3(1, mistake == "too many blocks" ? 65536 : 1), mistake == "too many threads" ? 1025 : COUNT,
+              shared, compute, arguments);
     cudaEventRecord(computed, compute);
     if (mistake != "no wait between streams")
         cudaStreamWaitEvent(output, computed, 0);
     cudaMemcpyAsync(host, device, bytes, cudaMemcpyDeviceToHost, output);
+    const bool old_value_kept = mistake != "early read on the host" || host[1] == 1;
     if (mistake != "no wait on the host")
         cudaStreamSynchronize(output);
 
     const double *result = mistake == "host read" ? device : host;
-    bool right = true;
+    bool right = old_value_kept;
     for (int n = 0; n < COUNT; n++)
         right &= result[n] == COUNT - 1 - n;
     std::puts(launched != cudaSuccess ? "launch refused" : right ? "right" : "wrong");

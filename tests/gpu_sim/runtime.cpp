@@ -1,6 +1,7 @@
 /* The device as a whole, and failures on demand. */
 #include <cstdio>
 #include <cstdlib>
+#include <utility>
 
 #include "simulator.h"
 
@@ -43,6 +44,20 @@ const char *cudaGetErrorString(cudaError_t) { return "a simulated failure"; }
 /* All the devices are one, under several numbers. */
 static thread_local int chosen_device;
 
+int gpu_sim::selected_device() { return chosen_device; }
+
+/* For a test that plays a program with CUDA calls of its own. Returns the device that was selected. */
+extern "C" __attribute__((visibility("default"))) int gpu_sim_select(int device)
+{
+    return std::exchange(chosen_device, device);
+}
+
+cudaError_t cudaDriverGetVersion(int *version)
+{
+    *version = (int)gpu_sim::setting("GPU_SIM_DRIVER", CUDART_VERSION);
+    return cudaSuccess;
+}
+
 cudaError_t cudaGetDeviceCount(int *count)
 {
     *count = (int)gpu_sim::setting("GPU_SIM_DEVICES", 1);
@@ -70,6 +85,8 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int device)
                   device ? ", nor the first" : "");
     properties->major = 7;
     properties->minor = 5;
+    properties->multiProcessorCount = 40;
+    properties->maxThreadsPerMultiProcessor = 1024;
     return runtime_call().error;
 }
 

@@ -3,6 +3,8 @@
 
 #include <mutex>
 
+extern double block_memory[];
+
 namespace gpu_sim
 {
 /* Those of sm_75, the tightest among the GPUs that we support. */
@@ -34,6 +36,15 @@ enum class place { pageable, pinned, device };
 /* It is a violation if the range runs off an allocation. */
 place place_of(const void *start, size_t bytes);
 
+/* Whether an allocation of pinned memory has been refused. */
+bool pinning_refused();
+
+/* For what a library allocates by itself. A negative number gives it back. */
+bool take_device_memory(ptrdiff_t bytes);
+
+/* The device that this thread has selected. */
+int selected_device();
+
 /* Device memory can be touched only while one of these lives. */
 struct device_access {
     device_access();
@@ -45,4 +56,18 @@ void run_grid(const std::function<void()> &thread, dim3 grid, dim3 block, size_t
 /* Puts work off until something waits for it. */
 cudaError_t enqueue(cudaStream_t stream, std::function<void()> work);
 bool work_is_pending();
+
+/* accesses.cpp */
+enum class epoch_kind { launch, block, barrier };
+enum class access_kind { read, write, atomic };
+void watch_memory(const void *start, size_t bytes);
+void forget_memory(const void *start);
+void begin_epoch(epoch_kind kind);
+void watch_thread(int thread); /* of the block; -1 while no kernel runs */
+void note_access(const void *start, size_t bytes, access_kind kind);
+
+/* costs.cpp */
+void count(const char *what, size_t amount = 1);
+void count_launch(const void *kernel, size_t blocks);
+void count_kernel_bytes(size_t bytes);
 } // namespace gpu_sim

@@ -24,6 +24,7 @@ inline void require(bool condition, const char *otherwise)
 template <class Entry> void require_on_device(const Entry *array, size_t count)
 {
     require(place_of(array, count * sizeof(Entry)) == place::device, "a library was given host memory");
+    require((uintptr_t)array % 16 == 0, "a library was given an array that is not aligned to 16 bytes");
 }
 
 /* Square, with 32-bit indices from 0. */

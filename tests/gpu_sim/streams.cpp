@@ -1,5 +1,8 @@
-/* Streams and events. Work runs as late as the rules allow, so a missing wait gives a wrong answer. */
+/* Streams and events. Work runs as late as the rules allow, so a missing wait gives a wrong answer. A copy
+ * could also run early, so its target on the host holds NaN from the moment that it is queued. */
+#include <algorithm>
 #include <deque>
+#include <list>
 #include <memory>
 #include <set>
 #include <vector>
@@ -33,11 +36,13 @@ struct moment {
 using namespace gpu_sim;
 
 struct CUstream_st {
+    int device = selected_device();
     std::shared_ptr<work_queue> queue = std::make_shared<work_queue>();
     moment end() const { return {queue, queue->done + queue->waiting.size()}; }
 };
 
 struct CUevent_st {
+    int device = selected_device();
     moment recorded;
 };
 
@@ -52,7 +57,9 @@ static cudaStream_t checked(cudaStream_t stream)
 
 cudaError_t gpu_sim::enqueue(cudaStream_t stream, std::function<void()> work)
 {
-    checked(stream)->queue->waiting.push_back(std::move(work));
+    if (checked(stream)->device != selected_device())
+        violation("work was given to a stream of another device than the selected one");
+    stream->queue->waiting.push_back(std::move(work));
     return cudaSuccess;
 }
 
@@ -67,6 +74,7 @@ bool gpu_sim::work_is_pending()
 static cudaError_t wait_for(const runtime_call &call, const moment &when)
 {
     if (!call.error) {
+        count("waits");
         const device_access access;
         when.reach();
     }
@@ -109,7 +117,9 @@ cudaError_t cudaEventCreateWithFlags(cudaEvent_t *event, unsigned)
 cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream)
 {
     const runtime_call call;
-    event->recorded = checked(stream)->end();
+    if (event->device != checked(stream)->device)
+        return cudaErrorInvalidResourceHandle;
+    event->recorded = stream->end();
     return call.error;
 }
 
@@ -137,7 +147,28 @@ cudaError_t cudaMemsetAsync(void *to, int byte, size_t bytes, cudaStream_t strea
     const runtime_call call;
     if (place_of(to, bytes) != place::device)
         return cudaErrorInvalidValue;
+    count("fills");
+    count("filled_bytes", bytes);
     return call.error ? call.error : enqueue(stream, [=] { std::memset(to, byte, bytes); });
+}
+
+/* The pinned memory that queued copies will read. */
+static std::list<std::pair<const char *, size_t>> sources;
+
+static cudaError_t send_pinned(void *to, const void *from, size_t bytes, cudaStream_t stream)
+{
+    return enqueue(stream, [=, entry = sources.emplace(sources.end(), (const char *)from, bytes)] {
+        std::memcpy(to, from, bytes);
+        sources.erase(entry);
+    });
+}
+
+static void spoil_target(char *to, size_t bytes)
+{
+    if (std::none_of(sources.begin(), sources.end(), [&](const auto &source) {
+            return source.first < to + bytes && to < source.first + source.second;
+        }))
+        std::memset(to, 0xff, bytes);
 }
 
 cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, cudaMemcpyKind kind,
@@ -148,12 +179,21 @@ cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, cudaMemcpy
     if ((source == place::device) != (kind != cudaMemcpyHostToDevice) ||
         (target == place::device) != (kind != cudaMemcpyDeviceToHost))
         violation("the direction of a copy does not match its pointers");
-    if (target == place::pageable)
+    if (target == place::pageable && !pinning_refused())
         violation("a copy to pageable memory would hold up the host");
     if (call.error)
         return call.error;
-    if (source != place::pageable)
-        return enqueue(stream, [=] { std::memcpy(to, from, bytes); });
-    const std::vector<char> staged((const char *)from, (const char *)from + bytes); /* as the driver does */
-    return enqueue(stream, [=] { std::memcpy(to, staged.data(), bytes); });
+    count("copies");
+    count("copied_bytes", bytes);
+    if (source == place::pinned)
+        return send_pinned(to, from, bytes, stream);
+    if (source == place::pageable) {
+        const std::vector<char> staged((const char *)from,
+                                       (const char *)from + bytes); /* as the driver does */
+        return enqueue(stream, [=] { std::memcpy(to, staged.data(), bytes); });
+    }
+    if (target == place::pinned)
+        spoil_target((char *)to, bytes);
+    enqueue(stream, [=] { std::memcpy(to, from, bytes); });
+    return target == place::pageable ? wait_for(call, stream->end()) : cudaSuccess;
 }

@@ -39,7 +39,7 @@ static void check_jacobian(const char *equation, const char *grid, const char *s
     volume_solver *self = (volume_solver *)simulation->method;
     volume_sweep *sweep = &self->sweeps[self->sweep_count - 1];
     volume_task step = {.from = self->register_of[0], .times = {0.1}, .dt = 0.2};
-    const int count = (int)vector_length(&sweep->system);
+    const int count = sweep->system.cells * sweep->system.matrix.block;
     double *unknowns = vector_of(&sweep->system, VECTOR_UNKNOWNS),
            *residual = vector_of(&sweep->system, VECTOR_RESIDUAL), above[MOST_UNKNOWNS];
     assert_in_range(count, 1, MOST_UNKNOWNS);

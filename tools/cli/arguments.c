@@ -9,7 +9,7 @@
 #include "cli.h"
 
 const char *const backend_names[] = {"auto", "cpu", "cuda", NULL};
-const char *const precision_names[] = {"double", "single", NULL};
+const char *const precision_names[] = {"double", "single", "mixed", NULL};
 
 static const struct {
     char code;
@@ -17,8 +17,8 @@ static const struct {
 } flags[] = {{'o', "output", "DIR", "where to write (default: the case's name)"},
              {'P', "output", "FILE.png", "where to write (default: beside the frame)"},
              {'s', "set", "KEY=VALUE", "override a key, such as time.end=0.1; the value is YAML; repeatable"},
-             {'b', "backend", "NAME", "auto (a GPU if there is one), cpu or cuda"},
-             {'p', "precision", "NAME", "double or single"},
+             {'b', "backend", "NAME", "auto (a GPU where that is likely to be faster), cpu or cuda"},
+             {'p', "precision", "NAME", "double, mixed (nearly as accurate, and faster) or single"},
              {'t', "threads", "N", "CPU threads (default: all)"},
              {'q', "quiet", NULL, "print nothing but errors"},
              {'f', "force", NULL, "replace the results of an earlier run"},
@@ -99,7 +99,7 @@ static bool apply_flag(int code, char *value, request *wanted)
         wanted->options.backend = (ms_backend)index;
         break;
     case 'p':
-        good = read_word("precision", value, precision_names, "double or single", &index);
+        good = read_word("precision", value, precision_names, "double, mixed or single", &index);
         wanted->options.precision = (ms_precision)index;
         wanted->precision_given = true;
         break;

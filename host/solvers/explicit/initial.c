@@ -67,13 +67,14 @@ static bool measure_state(const problem *setup, given_state given, double values
 }
 
 /* Refuses data that the precision would get wrong in silence. */
-static ms_status check_range(const problem *setup, bool single, const double extremes[EXTREME_COUNT],
-                             ms_error *error)
+static ms_status check_range(const problem *setup, const explicit_plan *plan,
+                             const double extremes[EXTREME_COUNT], ms_error *error)
 {
     const double contrast =
         fmax(extremes[DENSITY] * extremes[THINNESS], extremes[THRUST] * extremes[COLDNESS]);
-    const double most_contrast = single ? 1e12 : 1e40, most_mach = single ? 100 : 1e5;
-    const char *way_out = single ? "; use double precision" : "";
+    const bool single = plan->layout.single, rounded = single || plan->mixed;
+    const double most_contrast = rounded ? 1e12 : 1e40, most_mach = single ? 100 : rounded ? 1000 : 1e5;
+    const char *way_out = rounded ? "; use double precision" : "";
     const node *initial = node_of(setup, "initial", NULL);
     for (int n = DENSITY; n <= COLDNESS; n++)
         if (!(extremes[n] < 1e100))
@@ -129,7 +130,7 @@ static ms_status choose_units(const problem *setup, explicit_plan *plan, const d
 {
     state_units *units = &plan->units;
     if (!plan->scalar) {
-        TRY(check_range(setup, plan->layout.single, extremes, error));
+        TRY(check_range(setup, plan, extremes, error));
         units->amount = ldexp(1, ilogb(extremes[DENSITY]));
         units->speed = ldexp(1, ilogb(sqrt(extremes[THRUST] / units->amount)));
         return MS_OK;

@@ -45,6 +45,7 @@ static explicit_plan plan_for(const problem *setup, const compute_choice *comput
                           .whole = setup->grid,
                           .layout = lay_out_register(&setup->grid, scalar ? 1 : setup->grid.dimensions + 2,
                                                      ghosts, compute->single),
+                          .mixed = compute->mixed,
                           .threads = compute->threads,
                           .scalar = scalar,
                           .has_source = setup->scalar.formulas.source.length > 0,
@@ -74,7 +75,10 @@ static memory_need memory(const problem *setup, const compute_choice *compute)
     explicit_plan plan = plan_for(setup, compute);
     narrow_plan(&partition, &plan);
     const size_t one = plan.layout.bytes, all = one * (size_t)(plan.registers + 1);
-    return compute->backend == &cpu_backend ? (memory_need){all, 0} : (memory_need){one, all};
+    if (compute->backend == &cpu_backend)
+        return (memory_need){all, 0};
+    const size_t stack = compute->backend->explicit_solver->stack_bytes(&plan);
+    return (memory_need){one, all + stack * (size_t)compute->device.resident_threads};
 }
 
 static step_bounds bounds_of(const problem *setup, const explicit_plan *plan, const state_survey *survey,
@@ -296,10 +300,11 @@ static ms_status explain_failure(solver *base, time_step step, ms_error *error)
                          : self->grid.plan.scalar
                              ? "check that the flux and the source are defined a little beyond the range of "
                                "u, as max(u, 0)^1.5 is and u^1.5 is not, and that u does not blow up"
-                         : !setup->scheme.positivity     ? "set scheme.positivity to true"
-                         : setup->dt > 0                 ? "lower time.dt, or give time.cfl instead"
-                         : self->grid.plan.layout.single ? "try double precision"
-                                                         : "try weno5-js, or a lower time.cfl";
+                         : !setup->scheme.positivity ? "set scheme.positivity to true"
+                         : setup->dt > 0             ? "lower time.dt, or give time.cfl instead"
+                         : self->grid.plan.layout.single || self->grid.plan.mixed
+                             ? "try double precision"
+                             : "try weno5-js, or a lower time.cfl";
     return FAIL(error, MS_SOLUTION_FAILED, "the solution failed in the step from t = %g: %s; %s", step.start,
                 cause, advice);
 }

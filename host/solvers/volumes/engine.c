@@ -73,7 +73,7 @@ static ms_status allocate_arrays(volume_solver *self, volume_sweep *sweep, ms_er
         TRY_BACKEND(self, open_solver, self->engine, &sweep->layout.system.matrix, &system->matrix,
                     &sweep->solver, &sweep->direct);
     const size_t vectors = VECTOR_BASIS + (sweep->direct || system->swept ? 0 : KRYLOV_VECTORS + 1);
-    TRY_BACKEND(self, allocate, self->engine, vectors * vector_length(system) * sizeof(double), false,
+    TRY_BACKEND(self, allocate, self->engine, vectors * vector_stride(system) * sizeof(double), false,
                 (void **)&system->vectors);
     return MS_OK;
 }

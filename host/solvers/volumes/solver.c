@@ -32,8 +32,11 @@ static memory_need memory(const problem *setup, const compute_choice *compute)
         const system_layout layout = outline_sweep(setup, n, compute->threads);
         bytes += system_bytes(&layout);
     }
-    return compute->backend == &cpu_backend ? (memory_need){(size_t)bytes, 0}
-                                            : (memory_need){(size_t)(bytes / 2), (size_t)(1.3 * bytes)};
+    if (compute->backend == &cpu_backend)
+        return (memory_need){(size_t)bytes, 0};
+    const size_t stacks =
+        compute->backend->volume_solver->stack_bytes() * (size_t)compute->device.resident_threads;
+    return (memory_need){(size_t)(bytes / 2), (size_t)(1.3 * bytes) + stacks};
 }
 
 static void destroy(solver *base)

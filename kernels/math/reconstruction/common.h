@@ -22,7 +22,7 @@ KERNEL_FN lane largest_of(const lane values[], int count)
 {
     lane top = values[0];
     unrolled_for (int k = 1; k < count; k++)
-        top = larger(top, values[k]);
+        top = larger_number(top, values[k]);
     return top;
 }
 

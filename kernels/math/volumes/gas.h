@@ -2,10 +2,10 @@
  * are those of the old state for the whole step, as in Arbogast, Huang and Zhao, section 6.4. */
 #pragma once
 
-#include "kernels/math/euler.h"
+#include "kernels/math/gas_waves.h"
 #include "kernels/math/volumes/sites.h"
 
-/* Where a component of a line, or one of its waves, is among those of kernels/math/euler.h. */
+/* Where a component of a line, or one of its waves, is among those of kernels/math/gas_waves.h. */
 KERNEL_FN int in_full(int c) { return c == GAS_COMPONENTS - 1 ? (int)ENERGY : c; }
 
 KERNEL_FN void widen(const double *q, double full[COMPONENTS])

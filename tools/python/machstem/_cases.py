@@ -15,7 +15,7 @@ from ._native import BACKENDS, PRECISIONS, Notify, Options, call, decoded, libra
 Path = str | os.PathLike[str]
 Case = Path | Mapping[str, object]
 Backend = Literal["auto", "cpu", "cuda"]
-Precision = Literal["double", "single"]
+Precision = Literal["double", "single", "mixed"]
 
 # These describe one thing each, so merging two of them would give neither.
 WHOLE_SECTIONS = {"initial", "boundary", "exact"}

@@ -111,7 +111,7 @@ class Norms(Structure):
 
 
 BACKENDS = ["auto", "cpu", "cuda"]
-PRECISIONS = ["double", "single"]
+PRECISIONS = ["double", "single", "mixed"]
 
 library = load_library()
 library.ms_version.restype = library.ms_case_name.restype = c_char_p

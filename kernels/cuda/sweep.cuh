@@ -1,0 +1,254 @@
+/* One block's sweep along one axis of its tile:
+ *   1. each thread splits the flux of its own cell into shared memory, and the first threads that of the
+ * halo;
+ *   2. in mixed precision, the same threads take the differences to the next cells, and round them;
+ *   3. each thread computes the flux through one face;
+ *   4. each thread takes the difference of its own cell's two faces.
+ * bench/machine_code.py knows by name the functions that a usual flow does not run. */
+#pragma once
+
+#include "kernels/cuda/models.cuh"
+#include "kernels/cuda/tile.cuh"
+
+#if MIXED_PRECISION
+/* The faces' code sees `real` and all its operations in single precision. */
+#pragma push_macro("SINGLE_PRECISION")
+#undef SINGLE_PRECISION
+#define SINGLE_PRECISION 1
+namespace in_single
+{
+#include "kernels/math/lane_operations.h"
+
+#include "kernels/cuda/face.cuh"
+} // namespace in_single
+#pragma pop_macro("SINGLE_PRECISION")
+using in_single::finish_differences, in_single::finish_weights, in_single::flux_at;
+using in_single::with_any, in_single::with_weno5_z, in_single::with_weno6_theta;
+#else
+#include "kernels/cuda/face.cuh"
+#endif
+
+namespace
+{
+struct stage_arguments {
+    stage_constants constants;
+    stage_registers registers;
+    register_layout layout;
+    int cells[MAX_AXES];
+    int first_cell[MAX_AXES]; /* of this launch */
+    grid_piece piece;
+    const maximum_key *input_speeds;
+    maximum_key *output_speeds;
+};
+
+struct tile_cell {
+    tile_position position;
+    int index[MAX_AXES]; /* in the grid */
+    ptrdiff_t offset;
+};
+
+/* What a thread knows throughout a stage. Threads beyond the tile's cells repeat its last one, and store
+ * nothing. */
+struct tile_thread {
+    int corner[MAX_AXES];
+    stage_speeds speeds;
+    tile_cell own;
+    bool has_cell, in_grid;
+};
+} // namespace
+
+/* Where a tile sticks out of the grid it repeats the last ghost cell, to keep its arithmetic ordinary. */
+KERNEL_FN tile_cell cell_at(const stage_arguments &arguments, const int corner[MAX_AXES],
+                            const tile_position &position, int ghosts)
+{
+    tile_cell cell = {position, {0, 0, 0}, 0};
+    unrolled_for (int a = 0; a < DIMENSIONS; a++)
+        cell.index[a] = min(corner[a] + position.along[a], arguments.cells[a] - 1 + ghosts);
+    cell.offset = cell_offset(&arguments.layout, cell.index);
+    return cell;
+}
+
+KERNEL_FN cell_vector state_at(const stage_arguments &arguments, ptrdiff_t offset)
+{
+    cell_vector q;
+    load_cell(arguments.registers.input + offset, arguments.registers.component_stride, 0, q.of);
+    return q;
+}
+
+KERNEL_FN cell_vector ordered_for(int axis, const cell_vector &stored)
+{
+    cell_vector ordered;
+    load_cell(stored.of, 1, axis, ordered.of);
+    return ordered;
+}
+
+/* Calls visit(cell) for this thread's share of the halo. */
+template <int ghosts, class Visit>
+KERNEL_FN void visit_halo(const stage_arguments &arguments, const tile_thread &thread, int axis, Visit visit)
+{
+    const unsigned count = halo_cells(axis, ghosts);
+    unrolled_for (unsigned first = 0; first < count; first += BLOCK_THREADS) {
+        const unsigned n = first + threadIdx.x;
+        if (n < count)
+            visit(cell_at(arguments, thread.corner, halo_position(n, axis, ghosts), ghosts));
+    }
+}
+
+template <int ghosts> KERNEL_FN int slot_of(const tile_cell &cell, int axis)
+{
+    return face_below(cell.position, axis) + ghosts * tile_lines(axis);
+}
+
+/* Step 1 for one cell. The arithmetic stands outside the condition, so that the axes can share some of it. */
+template <int ghosts>
+KERNEL_FN void split_into_tile(const stage_arguments &arguments, const tile_cell &cell,
+                               const cell_vector &state, int axis, real alpha, bool wanted)
+{
+    using memory = tile_memory<ghosts>;
+    const cell_vector q = ordered_for(axis, state);
+    const cell_place place = place_at(cell.index, arguments.constants.time);
+    const int slot = slot_of<ghosts>(cell, axis);
+    split_numbers split;
+#if MIXED_PRECISION
+    cell_vector flux;
+    (void)alpha;
+    split_cell(&arguments.constants.law, q.of, axis, place, {split.of, 1}, flux.of);
+    finish_weights({split.of, 1});
+    if (wanted)
+        memory::cell_fluxes()[slot] = flux;
+#else
+    split_cell(&arguments.constants.law, q.of, axis, place, alpha, {split.of, 1});
+#endif
+    if (wanted)
+        unrolled_for (int n = MIXED_PRECISION ? FRAME_WEIGHTS * COMPONENTS : 0; n < SPLIT_ARRAYS; n++)
+            memory::split()[slot].of[n] = split.of[n];
+}
+
+#if MIXED_PRECISION
+
+KERNEL_FN cell_vector state_beside(const stage_arguments &arguments, const tile_thread &thread,
+                                   tile_position position, int axis, int step, int ghosts)
+{
+    position.along[axis] += step;
+    return ordered_for(axis, state_at(arguments, cell_at(arguments, thread.corner, position, ghosts).offset));
+}
+
+/* Step 2 for one cell. */
+template <int ghosts>
+KERNEL_FN void difference_in_tile(const stage_arguments &arguments, const tile_thread &thread,
+                                  const tile_cell &cell, const cell_vector &state, int axis)
+{
+    using memory = tile_memory<ghosts>;
+    const int slot = slot_of<ghosts>(cell, axis);
+    const split_entry entry = {memory::split()[slot].of, 1};
+    const cell_vector flux = memory::cell_fluxes()[slot],
+                      next = memory::cell_fluxes()[slot + tile_lines(axis)];
+    round_differences(ordered_for(axis, state).of,
+                      state_beside(arguments, thread, cell.position, axis, 1, ghosts).of, entry,
+                      STATE_CHANGE);
+    round_differences(flux.of, next.of, entry, FLUX_CHANGE);
+    finish_differences(entry, (face_real)thread.speeds.alpha[axis]);
+}
+
+template <int ghosts>
+KERNEL_FN void limit_in_tile(const stage_arguments &arguments, const tile_thread &thread, int axis, int face,
+                             real flux[COMPONENTS])
+{
+    tile_position above = nth_position(0, 0, 1);
+    unrolled_for (int a = 0, line = face % tile_lines(axis); a < DIMENSIONS; a++) {
+        above.along[a] = a == axis ? face / tile_lines(axis) : line % tile_size(a);
+        line /= a == axis ? 1 : tile_size(a);
+    }
+    real q[2][COMPONENTS], cell_flux[2][COMPONENTS];
+    unrolled_for (int side = 0; side < 2; side++) {
+        load_cell(state_beside(arguments, thread, above, axis, side - 1, ghosts).of, 1, 0, q[side]);
+        load_cell(tile_memory<ghosts>::cell_fluxes()[face + (ghosts - 1 + side) * tile_lines(axis)].of, 1, 0,
+                  cell_flux[side]);
+    }
+    limit_face(q, cell_flux, thread.speeds.alpha[axis], limiter_reach(&arguments.constants, &thread.speeds),
+               flux);
+}
+
+#endif
+
+/* Step 3. Threads beyond the faces repeat the last one, because the warp votes. */
+template <class Reconstruction>
+KERNEL_FN cell_vector find_face_flux(const stage_arguments &arguments, const tile_thread &thread, int axis)
+{
+    constexpr int ghosts = Reconstruction::ghosts;
+    using memory = tile_memory<ghosts>;
+    const int face = min((int)threadIdx.x, tile_faces(axis) - 1),
+              left = face + (ghosts - 1) * tile_lines(axis);
+    const face_stencil stencil = {memory::split()[left].of,
+                                  tile_lines(axis) * (int)(sizeof(split_numbers) / sizeof(face_real)), 1};
+    cell_vector flux;
+#if MIXED_PRECISION
+    face_real term[COMPONENTS];
+    flux_at<Reconstruction>(&arguments.constants.face, stencil, (face_real)thread.speeds.alpha[axis], term);
+    const cell_vector below = memory::cell_fluxes()[left],
+                      above = memory::cell_fluxes()[left + tile_lines(axis)];
+    unrolled_for (int k = 0; k < COMPONENTS; k++)
+        flux.of[k] = add_mean_flux(below.of[k], above.of[k], &term[k]);
+    if (arguments.constants.positivity)
+        limit_in_tile<ghosts>(arguments, thread, axis, face, flux.of);
+#else
+    flux_at<Reconstruction>(&arguments.constants.face, stencil, thread.speeds.alpha[axis], flux.of);
+    if (arguments.constants.positivity)
+        limit_face(stencil, limiter_reach(&arguments.constants, &thread.speeds), flux.of);
+#endif
+    return flux;
+}
+
+/* A Taylor step keeps the fluxes. A face is stored with the cell above it. */
+KERNEL_FN void keep_fluxes(const stage_arguments &arguments, const tile_cell &cell, int axis,
+                           const cell_vector &below, const cell_vector &above)
+{
+    real *kept = arguments.registers.fluxes[axis] + cell.offset;
+    store_cell(kept, arguments.layout.component_stride, axis, below.of);
+    if (cell.index[axis] == arguments.cells[axis] - 1)
+        store_cell(kept + arguments.layout.stride[axis], arguments.layout.component_stride, axis, above.of);
+}
+
+template <class Reconstruction>
+constexpr bool serves_taylor_steps = Reconstruction::general &&DIMENSIONS < 3 && !MIXED_PRECISION;
+
+/* `state` is that of the thread's own cell. */
+template <class Reconstruction>
+KERNEL_FN void sweep_tile(const stage_arguments &arguments, const tile_thread &thread,
+                          const cell_vector &state, int axis, real outflow[COMPONENTS][DIMENSIONS])
+{
+    constexpr int ghosts = Reconstruction::ghosts;
+    using memory = tile_memory<ghosts>;
+    const real alpha = thread.speeds.alpha[axis];
+    split_into_tile<ghosts>(arguments, thread.own, state, axis, alpha, thread.has_cell);
+    visit_halo<ghosts>(arguments, thread, axis, [&](const tile_cell &cell) {
+        split_into_tile<ghosts>(arguments, cell, state_at(arguments, cell.offset), axis, alpha, true);
+    });
+    __syncthreads();
+#if MIXED_PRECISION
+    if (thread.has_cell)
+        difference_in_tile<ghosts>(arguments, thread, thread.own, state, axis);
+    visit_halo<ghosts>(arguments, thread, axis, [&](const tile_cell &cell) {
+        if (cell.position.along[axis] < tile_size(axis) + ghosts - 1)
+            difference_in_tile<ghosts>(arguments, thread, cell, state_at(arguments, cell.offset), axis);
+    });
+    __syncthreads();
+#endif
+
+    const cell_vector flux = find_face_flux<Reconstruction>(arguments, thread, axis);
+    if (memory::crowded)
+        __syncthreads();
+    if ((int)threadIdx.x < tile_faces(axis))
+        memory::face_fluxes()[threadIdx.x] = flux;
+    __syncthreads();
+
+    const cell_vector *faces = &memory::face_fluxes()[face_below(thread.own.position, axis)];
+    const cell_vector below = faces[0], above = faces[tile_lines(axis)];
+    unrolled_for (int k = 0; k < COMPONENTS; k++)
+        outflow[stored_component(axis, k)][axis] =
+            arguments.constants.ratio[axis] * (above.of[k] - below.of[k]);
+    if (serves_taylor_steps<Reconstruction> && arguments.registers.fluxes[axis] && thread.in_grid)
+        keep_fluxes(arguments, thread.own, axis, below, above);
+    if (memory::crowded && axis < DIMENSIONS - 1)
+        __syncthreads();
+}

@@ -1,0 +1,104 @@
+/* The tile of cells that one block takes through a stage, and its place in shared memory.
+ *
+ * Tiles are shaped so that their faces nearly fill a block along every axis. A sweep along an axis also needs
+ * the halo, which is the cells that the stencils reach beyond both ends of the tile. In shared memory the
+ * swept axis varies slowest, so neighbouring threads read neighbouring entries whichever axis it is. */
+#pragma once
+
+#include "kernels/cuda/launch.cuh"
+#include "kernels/math/stage.h"
+
+SHARED_FN constexpr int tile_size(int axis)
+{
+    return axis >= DIMENSIONS ? 1
+           : DIMENSIONS == 1  ? 255
+           : DIMENSIONS == 2  ? (axis ? 15 : 16)
+                              : (axis ? 5 : 8);
+}
+
+enum { TILE_CELLS = tile_size(0) * tile_size(1) * tile_size(2) };
+
+/* How many lines of a tile run along an axis. */
+SHARED_FN constexpr int tile_lines(int axis) { return TILE_CELLS / tile_size(axis); }
+SHARED_FN constexpr int tile_faces(int axis) { return TILE_CELLS + tile_lines(axis); }
+SHARED_FN constexpr int halo_cells(int axis, int ghosts) { return 2 * ghosts * tile_lines(axis); }
+
+/* The last axis is the shortest, so it has the most faces and the largest halo. */
+enum { MOST_FACES = tile_faces(DIMENSIONS - 1) };
+static_assert(MOST_FACES <= (int)BLOCK_THREADS, "every face needs a thread");
+
+/* A cell's position relative to the tile's corner. */
+struct tile_position {
+    int along[MAX_AXES];
+};
+
+/* The n-th position, x fastest, of a box that is like the tile but has this length along one axis. */
+KERNEL_FN tile_position nth_position(unsigned n, int axis, int length)
+{
+    tile_position position = {{0, 0, 0}};
+    unrolled_for (int a = 0; a < DIMENSIONS; a++) {
+        const unsigned size = a == axis ? length : tile_size(a);
+        position.along[a] = (int)(a == DIMENSIONS - 1 ? n : n % size);
+        n /= size;
+    }
+    return position;
+}
+
+KERNEL_FN tile_position halo_position(unsigned n, int axis, int ghosts)
+{
+    tile_position position = nth_position(n, axis, 2 * ghosts);
+    position.along[axis] += position.along[axis] < ghosts ? -ghosts : tile_size(axis) - ghosts;
+    return position;
+}
+
+/* The number of the face below a cell. The cell's slot comes `ghosts` layers of lines later. */
+KERNEL_FN int face_below(const tile_position &position, int axis)
+{
+    int face = 0, lines = 1;
+    unrolled_for (int a = 0; a < DIMENSIONS; a++) {
+        face += position.along[a] * (a == axis ? tile_lines(axis) : lines);
+        lines *= a == axis ? 1 : tile_size(a);
+    }
+    return face;
+}
+
+/* A thread moves up to 16 bytes with one instruction, if they are aligned. */
+template <class Number>
+constexpr size_t vector_alignment = (COMPONENTS & -COMPONENTS) * sizeof(Number) < 16
+                                        ? (COMPONENTS & -COMPONENTS) * sizeof(Number)
+                                        : 16;
+
+/* Unnamed, because these types differ from one compilation to the next. */
+namespace
+{
+struct alignas(vector_alignment<real>) cell_vector {
+    real of[COMPONENTS];
+};
+
+/* A cell's numbers in the split arrays. Its length is an odd multiple of its alignment, which spreads
+ * neighbours over all the banks of shared memory. */
+struct alignas(vector_alignment<face_real>) split_numbers {
+    enum { UNIT = vector_alignment<face_real> / sizeof(face_real) };
+    face_real of[(SPLIT_ARRAYS / UNIT | 1) * UNIT];
+};
+
+template <int ghosts> struct tile_memory {
+    enum { SLOTS = TILE_CELLS + halo_cells(DIMENSIONS - 1, ghosts), MOST_BYTES = 64 << 10 /* on sm_75 */ };
+    static constexpr size_t split_bytes = (SLOTS * sizeof(split_numbers) + 15) / 16 * 16,
+                            cell_bytes = split_bytes + MIXED_PRECISION * SLOTS * sizeof(cell_vector),
+                            face_bytes = MOST_FACES * sizeof(cell_vector);
+    /* If there is no room for both, the faces' fluxes replace the split arrays, which takes two more
+     * barriers. */
+    static constexpr bool crowded = cell_bytes + face_bytes > MOST_BYTES;
+    static constexpr size_t bytes = cell_bytes + (crowded ? 0 : face_bytes);
+    static_assert(bytes <= MOST_BYTES);
+
+    KERNEL_FN split_numbers *split() { return (split_numbers *)block_memory; }
+    /* Only mixed precision keeps these. */
+    KERNEL_FN cell_vector *cell_fluxes() { return (cell_vector *)((char *)block_memory + split_bytes); }
+    KERNEL_FN cell_vector *face_fluxes()
+    {
+        return (cell_vector *)((char *)block_memory + (crowded ? 0 : cell_bytes));
+    }
+};
+} // namespace
