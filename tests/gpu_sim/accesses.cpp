@@ -141,5 +141,10 @@ void __tsan_func_entry(void *) {}
 void __tsan_func_exit() {}
 void __tsan_vptr_update(void **, void *) {}
 char __tsan_atomic8_load(const char *at, int) { return __atomic_load_n(at, __ATOMIC_SEQ_CST); }
+void __tsan_atomic_thread_fence(int) { __atomic_thread_fence(__ATOMIC_SEQ_CST); }
+int __tsan_atomic32_compare_exchange_strong(int *at, int *expected, int wanted, int, int)
+{
+    return __atomic_compare_exchange_n(at, expected, wanted, false, __ATOMIC_SEQ_CST, __ATOMIC_SEQ_CST);
+}
 }
 // NOLINTEND(bugprone-reserved-identifier)
