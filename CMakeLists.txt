@@ -1,8 +1,8 @@
 cmake_minimum_required(VERSION 3.22)
 project(machstem VERSION 0.1.0 DESCRIPTION "Hyperbolic PDEs on CPUs and GPUs" LANGUAGES C)
 
-option(MACHSTEM_CUDA "Build the CUDA module if nvcc is found" ON)
-option(MACHSTEM_MPI "Build the MPI module if MPI is found" ON)
+option(MACHSTEM_CUDA "Build the CUDA module if a toolkit is found that works" ON)
+option(MACHSTEM_MPI "Build the MPI module if an MPI is found that works" ON)
 option(MACHSTEM_TESTS "Build the tests" OFF)
 option(MACHSTEM_WERROR "Fail on compiler warnings" OFF)
 option(MACHSTEM_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
@@ -21,6 +21,7 @@ set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
 include(cmake/dependencies.cmake)
+include(cmake/optional.cmake)
 
 # What everything built by the host compiler shares. Contraction is off so that the bits do not depend on the
 # compiler or the instruction set.
@@ -47,7 +48,9 @@ list(FILTER host_sources EXCLUDE REGEX /host/ranks/mpi/)
 add_library(host OBJECT ${host_sources})
 target_compile_definitions(host PRIVATE MACHSTEM_VERSION="${PROJECT_VERSION}"
                            CASES_FROM_LIBRARY="../share/machstem/cases")
-target_link_libraries(host PUBLIC host_flags cpu_backend hdf5::hdf5 hdf5::hdf5_hl PkgConfig::YAML PkgConfig::CAIRO
+set_source_files_properties(host/solvers/backends.c PROPERTIES COMPILE_DEFINITIONS "WHY_NO_CUDA=\"${why_no_cuda}\"")
+set_source_files_properties(host/ranks/team.c PROPERTIES COMPILE_DEFINITIONS "WHY_NO_MPI=\"${why_no_mpi}\"")
+target_link_libraries(host PUBLIC host_flags cpu_backend hdf5_libraries PkgConfig::YAML PkgConfig::CAIRO
                       PkgConfig::GSL PkgConfig::LAPACK fftw OpenMP::OpenMP_C Threads::Threads ZLIB::ZLIB
                       ${CMAKE_DL_LIBS} m)
 target_include_directories(host SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
@@ -58,8 +61,7 @@ if(NOT SKBUILD) # a wheel cannot hold links
   set_target_properties(machstem PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 endif()
 
-
-if(MACHSTEM_MPI AND MPI_C_FOUND)
+if(mpi_works)
   add_library(machstem_mpi MODULE host/ranks/mpi/module.c)
   target_compile_definitions(machstem_mpi PRIVATE MACHSTEM_VERSION="${PROJECT_VERSION}")
   target_link_libraries(machstem_mpi PRIVATE host_flags MPI::MPI_C)

@@ -1,6 +1,8 @@
 /* The one interface through which the host reaches the kernels. */
 #pragma once
 
+#include <stdio.h>
+
 #include "kernels/explicit.h"
 #include "kernels/maxwell.h"
 #include "kernels/spectral.h"
@@ -15,6 +17,18 @@ typedef struct {
     int multiprocessors, resident_threads;
     int driver_version, toolkit_version; /* of CUDA, such as 12040 for 12.4 */
 } device_description;
+
+typedef struct {
+    char text[24];
+} version_text;
+
+/* Writes 12040 as "12.4". */
+static inline version_text cuda_version(int number)
+{
+    version_text version;
+    snprintf(version.text, sizeof version.text, "%d.%d", number / 1000, number % 1000 / 10);
+    return version;
+}
 
 enum { ANY_TURN = -1 };
 

@@ -1,5 +1,7 @@
 # Shared by demo, test and lint: installs what is missing, and builds. Source it from the project's root.
 
+. tools/cuda.sh
+
 build_packages="build-essential cmake ninja-build pkg-config libyaml-dev libhdf5-dev libcairo2-dev fonts-dejavu-core
     libgsl-dev librandom123-dev libfftw3-dev liblapack-dev liblapacke-dev zlib1g-dev"
 
@@ -41,7 +43,7 @@ install_python_tools() {
 configure() {
     local directory=$1
     shift
-    cmake -S . -B "$directory" -G Ninja --log-level=WARNING "$@" >/dev/null
+    cmake -S . -B "$directory" -G Ninja --log-level=NOTICE "$@" >/dev/null
 }
 
 # build DIRECTORY CMAKE_OPTION...

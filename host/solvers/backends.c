@@ -47,7 +47,7 @@ static ms_status choose_gpu(compute_choice *compute, ms_error *error)
                         : beside_library("libmachstem_cuda.so", &path, error));
     if (!(other && *other) && access(path.text, F_OK) != 0)
         return FAIL(error, MS_NO_RESOURCES,
-                    "this build has no CUDA module, which takes nvcc and MACHSTEM_CUDA=ON");
+                    "this build has no CUDA module: " WHY_NO_CUDA);
     void *module = dlopen(path.text, RTLD_NOW | RTLD_LOCAL);
     module_entry *entry = module ? (module_entry *)dlsym(module, CUDA_MODULE_ENTRY_NAME) : NULL;
     if (!entry)
@@ -145,10 +145,11 @@ ms_status list_devices(ms_list_entry *entry, void *context, ms_error *error)
                compute.threads == 1 ? "" : "s");
     entry("devices", cpu_backend.name, summary, context);
     ms_error no_gpu;
+    const device_description *gpu = &compute.device;
     if (choose_gpu(&compute, &no_gpu) == MS_OK)
-        print_into(summary, sizeof summary, "%s, %s free, double precision at 1/%d of single",
-                   compute.device.name, byte_size((double)compute.device.memory).text,
-                   compute.device.double_penalty);
+        print_into(summary, sizeof summary, "%s, %d multiprocessors, %s free, double precision at 1/%d of single, driver for CUDA %s, built with CUDA %s",
+                   gpu->name, gpu->multiprocessors, byte_size((double)gpu->memory).text, gpu->double_penalty,
+                   cuda_version(gpu->driver_version).text, cuda_version(gpu->toolkit_version).text);
     else
         print_into(summary, sizeof summary, "none: %s", no_gpu.message);
     entry("devices", "cuda", summary, context);

@@ -2,10 +2,11 @@
 # us keep ptxas's report of each kernel beside its object file.
 set(MACHSTEM_CUDA_ARCHITECTURES "" CACHE STRING "Such as 86;89. The default is the local GPU's, or else a broad set")
 
-find_file(cusolver_sparse_header cusolverSp.h PATHS ${CUDAToolkit_INCLUDE_DIRS} NO_DEFAULT_PATH)
+find_file(cusolver_sparse_header cusolverSp.h PATHS ${CUDAToolkit_INCLUDE_DIRS} NO_DEFAULT_PATH NO_CACHE)
 if(cusolver_sparse_header)
   file(STRINGS ${cusolver_sparse_header} declared REGEX cusolverSpDcsrqrsvBatched)
 endif()
+unset(with_sparse_qr CACHE)
 if(declared)
   set(with_sparse_qr WITH_SPARSE_QR CACHE INTERNAL "")
 endif()
@@ -55,14 +56,6 @@ foreach(architecture IN LISTS architectures)
   endif()
 endforeach()
 list(APPEND nvcc -arch=compute_75 -code=${code})
-
-file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/trial.cu "#include <cufft.h>\n#include <cusparse.h>\n#include <nvtx3/nvToolsExt.h>\n__global__ void trial() {}\n")
-execute_process(COMMAND ${nvcc} -c trial.cu WORKING_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}
-                RESULT_VARIABLE failed OUTPUT_QUIET ERROR_VARIABLE complaint)
-if(failed)
-  message(WARNING "nvcc does not work here, so this build is for the CPU only:\n${complaint}")
-  return()
-endif()
 
 add_library(machstem_cuda MODULE)
 set_target_properties(machstem_cuda PROPERTIES LINKER_LANGUAGE CXX BUILD_RPATH ${CUDAToolkit_LIBRARY_DIR}

@@ -4,14 +4,6 @@
 #include "kernels/cuda/modes.cuh"
 #include "kernels/cuda/yee.cuh"
 
-struct version_text {
-    char text[24];
-    explicit version_text(int version)
-    {
-        snprintf(text, sizeof text, "%d.%d", version / 1000, version % 1000 / 10);
-    }
-};
-
 /* A toolkit works with any driver of its own major version, or of a later one. */
 static bool check_driver(device_description *device, backend_fault *fault)
 {
@@ -23,7 +15,7 @@ static bool check_driver(device_description *device, backend_fault *fault)
         return fail(fault,
                     "the NVIDIA driver supports CUDA %s, but this build uses CUDA %s; update the driver, or "
                     "build with an older toolkit",
-                    version_text(device->driver_version).text, version_text(device->toolkit_version).text);
+                    cuda_version(device->driver_version).text, cuda_version(device->toolkit_version).text);
     return true;
 }
 
@@ -37,8 +29,8 @@ static bool check_code(const device_description *device, int architecture, backe
                     "this build has no machine code for %.100s, and a driver for CUDA %s cannot compile that "
                     "of CUDA %s; "
                     "build with -DMACHSTEM_CUDA_ARCHITECTURES=%d, or update the driver",
-                    device->name, version_text(device->driver_version).text,
-                    version_text(device->toolkit_version).text, architecture);
+                    device->name, cuda_version(device->driver_version).text,
+                    cuda_version(device->toolkit_version).text, architecture);
     char doing[sizeof device->name + 32];
     snprintf(doing, sizeof doing, "loading kernels for %.100s", device->name);
     return succeeded(result, doing, fault);

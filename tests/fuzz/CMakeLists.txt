@@ -2,10 +2,10 @@
 cmake_minimum_required(VERSION 3.22)
 project(machstem_fuzz LANGUAGES C)
 
-find_package(HDF5 REQUIRED COMPONENTS C HL)
 find_package(ZLIB REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(YAML REQUIRED IMPORTED_TARGET yaml-0.1)
+include(../../cmake/hdf5.cmake)
 
 get_filename_component(root ../.. ABSOLUTE)
 file(GLOB sources CONFIGURE_DEPENDS ${root}/host/base/*.c ${root}/host/case/*.c ${root}/host/input/*.c
@@ -16,7 +16,7 @@ target_compile_definitions(parsers PUBLIC _GNU_SOURCE CASES_FROM_LIBRARY="")
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_options(parsers PUBLIC -std=c11 -g1 -ffp-contract=off ${sanitizers})
 target_link_options(parsers PUBLIC ${sanitizers})
-target_link_libraries(parsers PUBLIC hdf5::hdf5 ZLIB::ZLIB hdf5::hdf5_hl PkgConfig::YAML ${CMAKE_DL_LIBS} m)
+target_link_libraries(parsers PUBLIC hdf5_libraries ZLIB::ZLIB PkgConfig::YAML ${CMAKE_DL_LIBS} m)
 
 foreach(name formula case csv gmsh)
   add_executable(fuzz_${name} ${name}.c)

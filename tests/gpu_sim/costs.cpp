@@ -10,6 +10,13 @@
 
 namespace gpu_sim
 {
+size_t offset_in_module(const void *kernel)
+{
+    Dl_info module = {};
+    dladdr(kernel, &module);
+    return (const char *)kernel - (const char *)module.dli_fbase;
+}
+
 struct kernel_cost {
     size_t launches, blocks, bytes;
 };
@@ -26,11 +33,9 @@ static struct cost_table {
             std::fprintf(file, "\"%s\": %zu, ", name.c_str(), count);
         std::fputs("\"kernels\": {", file);
         for (const auto &[kernel, cost] : kernels) {
-            Dl_info module = {};
-            dladdr(kernel, &module);
-            std::fprintf(file, "%s\n\"%#tx\": {\"launches\": %zu, \"blocks\": %zu, \"kernel_bytes\": %zu}",
+            std::fprintf(file, "%s\n\"%#zx\": {\"launches\": %zu, \"blocks\": %zu, \"kernel_bytes\": %zu}",
                          kernel == kernels.begin()->first ? "" : ",",
-                         (const char *)kernel - (const char *)module.dli_fbase, cost.launches, cost.blocks,
+                         offset_in_module(kernel), cost.launches, cost.blocks,
                          cost.bytes);
         }
         std::fputs("}}\n", file);

@@ -20,6 +20,8 @@ cudaError_t gpu_sim::launch(const void *kernel, std::function<void()> thread, di
     if (shared_bytes > (raised == shared_allowance.end() ? size_t{DEFAULT_SHARED_BYTES} : raised->second) ||
         argument_bytes > MAX_ARGUMENT_BYTES)
         return cudaErrorInvalidValue;
+    if (offset_in_module(kernel) == setting("GPU_SIM_SKIP", SIZE_MAX)) /* plays a device that is faulty */
+        return call.error;
     return call.error ? call.error : enqueue(stream, [=] {
         count_launch(kernel, size_t{grid.x} * grid.y * grid.z);
         run_grid(thread, grid, block, shared_bytes);

@@ -68,6 +68,7 @@ void note_access(const void *start, size_t bytes, access_kind kind);
 
 /* costs.cpp */
 void count(const char *what, size_t amount = 1);
+size_t offset_in_module(const void *kernel);
 void count_launch(const void *kernel, size_t blocks);
 void count_kernel_bytes(size_t bytes);
 } // namespace gpu_sim

@@ -10,6 +10,7 @@
 
 const char *const backend_names[] = {"auto", "cpu", "cuda", NULL};
 const char *const precision_names[] = {"double", "single", "mixed", NULL};
+const ms_precision precisions_by_accuracy[] = {MS_DOUBLE, MS_MIXED, MS_SINGLE};
 
 static const struct {
     char code;
@@ -24,7 +25,6 @@ static const struct {
              {'f', "force", NULL, "replace the results of an earlier run"},
              {'r', "resume", NULL, "go on from the checkpoint in the output directory"},
              {'m', "max-steps", "N", "stop after N more steps, with a checkpoint and a frame"},
-             {'c', "cells", "N,N,...", "the grids, by their cells along each axis"},
              {'N', "cells", "N,N,...", "the grids, by their cells along x; other axes keep in proportion"},
              {'R', "scheme", "NAME", "only this reconstruction"},
              {'j', "json", NULL, "print JSON instead of a table"},
@@ -118,7 +118,6 @@ static bool apply_flag(int code, char *value, request *wanted)
     case 'm':
         good = read_count("max-steps", value, LLONG_MAX, &wanted->max_steps);
         break;
-    case 'c':
     case 'N':
         good = read_sizes(value, wanted);
         break;

@@ -1,88 +1,122 @@
-/* machstem bench: throughput on the case `waves`, in which no region is uniform. */
+/* machstem bench: the throughput of a user's case, or of our two. In `waves` no region is uniform, so every
+ * cell costs the same. `shocks` has shocks and uniform regions, as most real flows do. */
+#include <limits.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli.h"
-#include "progress.h"
+#include "bench_report.h"
 
 static const double seconds_per_row = 0.25;
+enum { MOST_RUNS_PER_ROW = 50 };
 
 typedef struct {
     const request *wanted;
     ms_case *description;
+    char scheme[40]; /* the case's reconstruction, if it has one */
+    int shape[3];    /* its cells along each axis, with 0 for an axis that it lacks */
     ms_options options;
-    int rows;
+    bench_report report;
     ms_error error;
 } benchmark;
 
-/* The statistics of the steps after the first, which pays for loading kernels and warming caches. */
-static ms_status time_steps(benchmark *bench, ms_statistics *timed)
+/* The first step of a run is not timed, since it pays for loading kernels and warming caches. */
+typedef struct {
+    ms_statistics untimed;
+    double seconds_left;
+} stopwatch;
+
+static bool needs_more_time(const ms_statistics *now, void *context)
+{
+    stopwatch *watch = context;
+    if (!now->samples && now->steps <= 1) {
+        watch->untimed = *now;
+        return true;
+    }
+    return (now->samples && !now->samples_done) ||
+           now->stepping_seconds - watch->untimed.stepping_seconds < watch->seconds_left;
+}
+
+static bool lacks_precision(const benchmark *bench, const ms_statistics *run)
+{
+    return !bench->wanted->precision_given && run->precision != bench->options.precision;
+}
+
+/* Runs the case until it ends or the row's time is used up, and adds that to `timed`. */
+static ms_status time_run(benchmark *bench, ms_statistics *timed)
 {
     ms_simulation *simulation = NULL;
-    ms_statistics first = {0};
+    const ms_statistics before = *timed;
+    stopwatch watch = {.seconds_left = seconds_per_row - before.stepping_seconds};
     ms_status status = ms_simulation_create(bench->description, &bench->options, &simulation, &bench->error);
-    while (status == MS_OK && (timed->steps == 0 || timed->stepping_seconds < seconds_per_row)) {
-        status = ms_step(simulation, 1e3, &bench->error);
-        ms_get_statistics(simulation, timed);
-        first = timed->steps == 1 ? *timed : first;
-        timed->steps -= first.steps;
-        timed->rhs_evaluations -= first.rhs_evaluations;
-        timed->stepping_seconds -= first.stepping_seconds;
-    }
+    if (status != MS_OK)
+        return status;
+    ms_get_statistics(simulation, timed);
+    if (!lacks_precision(bench, timed))
+        status = ms_advance_while(simulation, timed->end_time, needs_more_time, &watch, &bench->error);
+    ms_get_statistics(simulation, timed);
+    timed->steps += before.steps - watch.untimed.steps;
+    timed->sample_steps += before.sample_steps;
+    timed->rhs_evaluations += before.rhs_evaluations - watch.untimed.rhs_evaluations;
+    timed->stepping_seconds += before.stepping_seconds - watch.untimed.stepping_seconds;
     ms_simulation_free(simulation);
     return status;
 }
 
-static void print_json_row(const benchmark *bench, const char *scheme, const ms_statistics *timed)
+static void measure_row(benchmark *bench)
 {
-    printf("%s\n  {\"backend\": \"%s\", \"device\": \"", bench->rows ? "," : "[",
-           backend_names[timed->backend]);
-    for (const char *c = timed->device; *c; c++)
-        printf((unsigned char)*c < ' ' || *c == '"' || *c == '\\' ? "\\u%04x" : "%c", *c);
-    printf("\", \"threads\": %d, \"scheme\": \"%s\", \"precision\": \"%s\", \"cells\": %lld, "
-           "\"cell_updates_per_second\": %.6g, \"ns_per_cell_per_rhs\": %.6g}",
-           timed->threads, scheme, precision_names[timed->precision], timed->cells,
-           cell_updates_per_second(timed), nanoseconds_per_cell_rhs(timed));
+    bench_row row = {.name = ms_case_name(bench->description), .scheme = bench->scheme};
+    for (int run = 0; run < MOST_RUNS_PER_ROW && row.timed.stepping_seconds < seconds_per_row; run++)
+        if (time_run(bench, &row.timed) != MS_OK || lacks_precision(bench, &row.timed))
+            return;
+    print_bench_row(&bench->report, &row);
 }
 
-static void print_table_row(const benchmark *bench, const char *scheme, const ms_statistics *timed)
+/* Gives x this many cells, and keeps the other axes in proportion. */
+static ms_status resize(benchmark *bench, int along_x)
 {
-    if (bench->rows == 0)
-        printf("%-12s %-9s %13s %16s %14s  %s\n", "scheme", "precision", "cells", "million cells/s",
-               "ns/cell/RHS", "device");
-    printf("%-12s %-9s %5d x %-5d %16.4g %14.4g  %s", scheme, precision_names[timed->precision],
-           timed->shape[0], timed->shape[1], cell_updates_per_second(timed) / 1e6,
-           nanoseconds_per_cell_rhs(timed), timed->device);
-    printf(timed->backend == MS_BACKEND_CPU ? " CPU, threads: %d\n" : "\n", timed->threads);
-    fflush(stdout);
+    char cells[64] = "[";
+    for (int axis = 0; axis < 3 && bench->shape[axis]; axis++) {
+        const double count = round((double)along_x * bench->shape[axis] / bench->shape[0]);
+        const size_t used = strlen(cells);
+        snprintf(cells + used, sizeof cells - used, "%d,", (int)fmax(1, fmin(count, INT_MAX)));
+    }
+    cells[strlen(cells) - 1] = ']';
+    return ms_case_set(bench->description, "grid.cells", cells, &bench->error);
 }
 
-static void measure_sizes(benchmark *bench, const char *scheme)
+static void measure_sizes(benchmark *bench)
 {
     const request *wanted = bench->wanted;
-    for (int n = 0; n < wanted->size_count && bench->error.status == MS_OK; n++) {
-        char cells[64];
-        ms_statistics timed = {0};
-        snprintf(cells, sizeof cells, "[%d, %d]", wanted->sizes[n], wanted->sizes[n]);
-        if (ms_case_set(bench->description, "grid.cells", cells, &bench->error) != MS_OK ||
-            time_steps(bench, &timed) != MS_OK)
-            return;
-        (wanted->json ? print_json_row : print_table_row)(bench, scheme, &timed);
-        bench->rows++;
+    if (!wanted->size_count)
+        measure_row(bench);
+    for (int n = 0; n < wanted->size_count && bench->error.status == MS_OK; n++)
+        if (resize(bench, wanted->sizes[n]) == MS_OK)
+            measure_row(bench);
+}
+
+/* Double precision comes first, so a case that is refused after it is refused for its precision. */
+static void measure_precisions(benchmark *bench)
+{
+    for (int n = 0; n < COUNT_OF(precisions_by_accuracy) && bench->error.status == MS_OK; n++) {
+        bench->options.precision = precisions_by_accuracy[n];
+        if (!bench->wanted->precision_given || bench->options.precision == bench->wanted->options.precision)
+            measure_sizes(bench);
+        if (n > 0 && !bench->wanted->precision_given && bench->error.status == MS_BAD_INPUT) {
+            fprintf(stderr, "Leaving out %s precision: %s\n", precision_names[bench->options.precision],
+                    bench->error.message);
+            bench->error.status = MS_OK;
+        }
     }
 }
 
 static void measure_scheme(benchmark *bench, const char *scheme)
 {
-    if (bench->error.status != MS_OK ||
-        ms_case_set(bench->description, "scheme.reconstruction", scheme, &bench->error) != MS_OK)
-        return;
-    for (ms_precision precision = MS_DOUBLE; precision <= MS_SINGLE; precision++) {
-        bench->options.precision = precision;
-        if (!bench->wanted->precision_given || precision == bench->wanted->options.precision)
-            measure_sizes(bench, scheme);
-    }
+    snprintf(bench->scheme, sizeof bench->scheme, "%s", scheme);
+    if (bench->error.status == MS_OK &&
+        ms_case_set(bench->description, "scheme.reconstruction", scheme, &bench->error) == MS_OK)
+        measure_precisions(bench);
 }
 
 static void measure_listed(const char *group, const char *name, const char *summary, void *context)
@@ -92,38 +126,81 @@ static void measure_listed(const char *group, const char *name, const char *summ
         measure_scheme(context, name);
 }
 
+/* The text of a key's value in a checked case, which has a line for each key of a section. */
+static const char *value_of(const char *yaml, const char *section, const char *key)
+{
+    const char *start = strstr(yaml, section), *found = start ? strstr(start, key) : NULL;
+    return found ? found + strlen(key) : "";
+}
+
+static ms_status read_scheme_and_shape(benchmark *bench)
+{
+    char *yaml = NULL;
+    const ms_options on_cpu = {.backend = MS_BACKEND_CPU, .threads = bench->options.threads};
+    if (ms_case_check(bench->description, &on_cpu, &yaml, NULL, &bench->error) != MS_OK)
+        return bench->error.status;
+    const char *scheme = value_of(yaml, "\nscheme:", "\n  reconstruction: ");
+    snprintf(bench->scheme, sizeof bench->scheme, "%.*s", (int)strcspn(scheme, "\n"), scheme);
+    char *cells = (char *)value_of(yaml, "\ngrid:", "\n  cells: ");
+    for (int axis = 0; axis < 3; axis++)
+        bench->shape[axis] = *cells == '\n' ? 0 : (int)strtol(cells + strspn(cells, "[, "), &cells, 10);
+    ms_free(yaml);
+    if (bench->wanted->size_count && !bench->shape[0])
+        bench->error = (ms_error){MS_BAD_INPUT, "--cells needs a case with grid.cells; use --set for this one"};
+    return bench->error.status;
+}
+
+static void measure_case(benchmark *bench, const char *name, bool every_scheme)
+{
+    request named = *bench->wanted;
+    named.operand = name;
+    if (bench->error.status == MS_OK && load_case(&named, &bench->description, &bench->error) == MS_OK &&
+        read_scheme_and_shape(bench) == MS_OK) {
+        if (named.scheme)
+            measure_scheme(bench, named.scheme);
+        else if (every_scheme)
+            (void)ms_list("schemes", measure_listed, bench, NULL);
+        else
+            measure_precisions(bench);
+    }
+    ms_case_free(bench->description);
+    bench->description = NULL;
+}
+
 static void measure_backend(benchmark *bench, ms_backend backend)
 {
+    const char *own = bench->wanted->operand;
     bench->options.backend = backend;
-    if (bench->wanted->scheme)
-        measure_scheme(bench, bench->wanted->scheme);
-    else
-        (void)ms_list("schemes", measure_listed, bench, NULL);
+    measure_case(bench, own ? own : "waves", !own);
+    if (!own)
+        measure_case(bench, "shocks", false);
+}
+
+static void find_gpu(const char *group, const char *name, const char *summary, void *found)
+{
+    (void)group;
+    const char none[] = "none: ";
+    if (strcmp(name, backend_names[MS_BACKEND_CUDA]) == 0 &&
+        !(*(bool *)found = strncmp(summary, none, strlen(none)) != 0))
+        fprintf(stderr, "No GPU was measured, because %s.\n", summary + strlen(none));
 }
 
 int bench_command(const request *wanted)
 {
     request filled = *wanted;
-    filled.operand = "waves";
-    if (!filled.size_count) {
+    if (!filled.size_count && !filled.operand) {
         filled.sizes[filled.size_count++] = 256;
         filled.sizes[filled.size_count++] = 1024;
     }
-    benchmark bench = {.wanted = &filled, .options = {.threads = wanted->options.threads}};
-    const ms_backend backend = wanted->options.backend;
-    if (load_case(&filled, &bench.description, &bench.error) == MS_OK) {
-        ms_error no_gpu;
-        if (backend != MS_BACKEND_CUDA)
-            measure_backend(&bench, MS_BACKEND_CPU);
-        if (backend == MS_BACKEND_AUTO && bench.error.status == MS_OK &&
-            ms_case_check(bench.description, &(ms_options){.backend = MS_BACKEND_CUDA}, NULL, NULL,
-                          &no_gpu) != MS_OK)
-            fprintf(stderr, "No GPU was measured, because %s.\n", no_gpu.message);
-        else if (backend != MS_BACKEND_CPU)
-            measure_backend(&bench, MS_BACKEND_CUDA);
-    }
-    if (wanted->json && bench.rows)
-        printf("\n]\n");
-    ms_case_free(bench.description);
+    benchmark bench = {
+        .wanted = &filled, .options = {.threads = wanted->options.threads}, .report = {.wanted = &filled}};
+    bool on_gpu = wanted->options.backend == MS_BACKEND_CUDA;
+    if (!on_gpu)
+        measure_backend(&bench, MS_BACKEND_CPU);
+    if (wanted->options.backend == MS_BACKEND_AUTO && bench.error.status == MS_OK)
+        (void)ms_list("devices", find_gpu, &on_gpu, &bench.error);
+    if (on_gpu)
+        measure_backend(&bench, MS_BACKEND_CUDA);
+    end_bench_report(&bench.report);
     return bench.error.status == MS_OK ? 0 : report(&bench.error);
 }

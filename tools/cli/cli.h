@@ -10,6 +10,9 @@ enum { MAX_SIZES = 16 };
 /* Indexed by ms_backend and ms_precision; each ends in NULL. */
 extern const char *const backend_names[], *const precision_names[];
 
+/* The order in which commands go through them. */
+extern const ms_precision precisions_by_accuracy[3];
+
 /* What the user typed after the command's name. */
 typedef struct {
     const char *operand, *output, *scheme;

@@ -19,7 +19,7 @@ static const command commands[] = {
      "machstem plot double-mach --field p --contours 30 -o pressure.png", plot_command},
     {"list", "[cases|schemes|devices]", "Show what is installed and what this machine offers", "",
      "machstem list cases", list_command},
-    {"bench", "", "Measure throughput by scheme, precision, size and back end", "sbptcRj",
+    {"bench", "[CASE]", "Measure throughput by scheme, precision, size and back end", "sbptNRj",
      "machstem bench --scheme weno5-z --cells 512,4096", bench_command},
     {"selftest", "", "Check the GPU against the CPU", "t", "machstem selftest", selftest_command}};
 

@@ -7,6 +7,15 @@
 
 enum { BAR_CELLS = 16 };
 
+shape_text shape_of(const ms_statistics *run)
+{
+    shape_text shape = {""};
+    for (int axis = 0, used = 0; axis < (run->polygons ? 1 : run->dimensions); axis++)
+        used += snprintf(shape.text + used, sizeof shape.text - (size_t)used, axis ? " x %d" : "%d",
+                         run->polygons ? run->points[0] : run->shape[axis]);
+    return shape;
+}
+
 double cell_updates_per_second(const ms_statistics *run)
 {
     const long long steps = run->samples ? run->sample_steps : run->steps;

@@ -20,10 +20,8 @@ static void announce(const ms_statistics *run)
 {
     if (run->samples || run->modes)
         fprintf(stderr, "%d %s of ", run->samples + run->modes, run->samples ? "samples" : "chaos modes");
-
-    for (int axis = 0; axis < (run->polygons ? 1 : run->dimensions); axis++)
-        fprintf(stderr, axis ? " x %d" : "%d", run->polygons ? run->points[0] : run->shape[axis]);
-    fprintf(stderr, " cells to t = %g in %s precision on ", run->end_time, precision_names[run->precision]);
+    fprintf(stderr, "%s cells to t = %g in %s precision on ", shape_of(run).text, run->end_time,
+            precision_names[run->precision]);
     if (run->backend == MS_BACKEND_CPU)
         fprintf(stderr, "the CPU (%s, %d thread%s)", run->device, run->threads, run->threads == 1 ? "" : "s");
     else

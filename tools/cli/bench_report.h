@@ -1,0 +1,18 @@
+/* The rows that machstem bench prints, as a table or as JSON. */
+#pragma once
+
+#include "cli.h"
+
+typedef struct {
+    const char *name, *scheme; /* of the case and of its reconstruction */
+    ms_statistics timed;       /* whose steps, evaluations and seconds are those that were timed */
+} bench_row;
+
+/* Starts as {.wanted = ...}. */
+typedef struct {
+    const request *wanted;
+    int rows;
+} bench_report;
+
+void print_bench_row(bench_report *report, const bench_row *row);
+void end_bench_report(const bench_report *report);
