@@ -86,7 +86,7 @@ void find_face_fluxes(const face_line *line, int first, int count)
     const face_constants constants = line->constants, usual = with_usual_splitting(constants);
     if (!has_usual_splitting(&constants))
         find_in_passes(&constants, line, first, count);
-    else if (LANE_BYTES < 32 || constants.reconstruction != RECONSTRUCTION_weno5_z)
+    else if (LANE_BYTES < 64 || constants.reconstruction != RECONSTRUCTION_weno5_z)
         find_in_passes(&usual, line, first, count);
     else if (DIMENSIONS == 1 || line->stencil.neighbour_stride == 1)
         find_fused(line, 1, first, count);

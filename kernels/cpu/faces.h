@@ -14,7 +14,7 @@ enum {
     TILE_ACROSS = 64,
     COLUMN = (TILE_ACROSS + 2 * MAX_GHOSTS) * FACE_LANES,
     LINE = (COLUMN > TILE_X + 2 * MAX_GHOSTS ? COLUMN : TILE_X + 2 * MAX_GHOSTS) + 3 * FACE_LANES,
-    BATCH = 8 /* lanes of faces that go through projection, reconstruction and assembly together */
+    BATCH = 4 /* lanes of faces that go through projection, reconstruction and assembly together */
 };
 
 /* Memory that a later line will need, which the hardware cannot foresee. While it works on a lane of faces,

@@ -6,6 +6,7 @@
 #include "kernels/cpu/speeds.h"
 
 enum {
+    TERMS = FRAME_WEIGHTS * COMPONENTS,
     CELL_LANES = FACE_LANES / LANES,              /* lanes of cells in a lane of faces */
     OUTFLOW_ROW = COMPONENTS * TILE_X / LANES + 1 /* in lanes; odd, to spread columns over the cache */
 };
@@ -13,11 +14,9 @@ enum {
 typedef struct {
     lane outflow_y[DIMENSIONS > 1 ? TILE_ACROSS : 1][OUTFLOW_ROW];
     face_real split[SPLIT_ARRAYS][LINE];
+    /* The fluxes through the faces. In mixed precision they replace the cells' own fluxes, and what the faces add
+     * to the mean flux replaces the weights in `split`. That keeps a line within the first-level cache. */
     real flux[COMPONENTS][LINE];
-#if MIXED_PRECISION
-    real cell_flux[COMPONENTS][LINE];
-    face_real term[COMPONENTS][LINE]; /* what the faces add to the mean flux */
-#endif
 } tile_scratch;
 
 typedef struct {
@@ -77,7 +76,7 @@ static void split_cells(const tile_work *work, line_cells cells, int from, int t
 #if MIXED_PRECISION
             lane flux[COMPONENTS];
             split_cell(&law, q, cells.axis, place_of_part(&cells, n, part), entry, flux);
-            store_cell(&scratch->cell_flux[0][at], LINE, 0, flux);
+            store_cell(&scratch->flux[0][at], LINE, 0, flux);
 #else
             split_cell(&law, q, cells.axis, place_of_part(&cells, n, part), work->speeds.alpha[cells.axis],
                        entry);
@@ -101,47 +100,51 @@ static void difference_cells(const tile_work *work, line_cells cells, int from, 
             load_part(&cells, n, part, 0, own);
             load_part(&cells, n, part, stride, next);
             round_differences(own, next, entry, STATE_CHANGE);
-            load_cell(&scratch->cell_flux[0][at], LINE, 0, own);
-            load_cell(&scratch->cell_flux[0][at + neighbour], LINE, 0, next);
+            load_cell(&scratch->flux[0][at], LINE, 0, own);
+            load_cell(&scratch->flux[0][at + neighbour], LINE, 0, next);
             round_differences(own, next, entry, FLUX_CHANGE);
         }
 }
 
-/* `left` is where the cell on the left of the first face lies in the arrays. */
-static void add_mean_fluxes(tile_scratch *scratch, int left, int neighbour, int from, int to)
-{
-    for (int at = from * FACE_LANES; at < to * FACE_LANES; at += LANES)
-        unrolled_for (int k = 0; k < COMPONENTS; k++) {
-            const real *cell = &scratch->cell_flux[k][left + at];
-            store(&scratch->flux[k][at],
-                  add_mean_flux(load(cell), load(cell + neighbour), &scratch->term[k][at]));
-        }
-}
-
-#endif
-
-static void limit_faces(const tile_work *work, line_cells cells, int from, int to)
+/* Adds the cells' mean flux to the terms of the faces, and limits the sum if that is wanted. */
+KERNEL_FN void complete_faces(const tile_work *work, line_cells cells, bool limited, int from, int to)
 {
     const int neighbour = neighbour_in_line(cells.axis), behind = work->layout->ghosts - 1;
-    const real reach = limiter_reach(&work->constants, &work->speeds);
+    const real reach = limited ? limiter_reach(&work->constants, &work->speeds) : 0;
     tile_scratch *scratch = work->scratch;
     for (int at = from * FACE_LANES; at < to * FACE_LANES; at += LANES) {
-        lane flux[COMPONENTS];
-        load_cell(&scratch->flux[0][at], LINE, 0, flux);
-#if MIXED_PRECISION
-        lane q[2][COMPONENTS], cell_flux[2][COMPONENTS];
-        unrolled_for (int side = 0; side < 2; side++) {
-            load_part(&cells, at / FACE_LANES, at / LANES % CELL_LANES,
-                      (behind + side) * work->layout->stride[cells.axis], q[side]);
-            load_cell(&scratch->cell_flux[0][at + (behind + side) * neighbour], LINE, 0, cell_flux[side]);
+        lane q[2][COMPONENTS], cell_flux[2][COMPONENTS], flux[COMPONENTS];
+        unrolled_for (int side = 0; side < 2; side++)
+            load_cell(&scratch->flux[0][at + (behind + side) * neighbour], LINE, 0, cell_flux[side]);
+        unrolled_for (int k = 0; k < COMPONENTS; k++)
+            flux[k] = add_mean_flux(cell_flux[0][k], cell_flux[1][k], &scratch->split[TERMS + k][at]);
+        if (limited) {
+            unrolled_for (int side = 0; side < 2; side++)
+                load_part(&cells, at / FACE_LANES, at / LANES % CELL_LANES,
+                          (behind + side) * work->layout->stride[cells.axis], q[side]);
+            limit_face(q, cell_flux, work->speeds.alpha[cells.axis], reach, flux);
         }
-        limit_face(q, cell_flux, work->speeds.alpha[cells.axis], reach, flux);
-#else
-        limit_face((face_stencil){&scratch->split[0][at + behind * neighbour], neighbour, LINE}, reach, flux);
-#endif
         store_cell(&scratch->flux[0][at], LINE, 0, flux);
     }
 }
+
+#else
+
+/* Limits the fluxes, if that is wanted. */
+KERNEL_FN void complete_faces(const tile_work *work, line_cells cells, bool limited, int from, int to)
+{
+    const int neighbour = neighbour_in_line(cells.axis), behind = work->layout->ghosts - 1;
+    const real reach = limited ? limiter_reach(&work->constants, &work->speeds) : 0;
+    tile_scratch *scratch = work->scratch;
+    for (int at = from * FACE_LANES; limited && at < to * FACE_LANES; at += LANES) {
+        lane flux[COMPONENTS];
+        load_cell(&scratch->flux[0][at], LINE, 0, flux);
+        limit_face((face_stencil){&scratch->split[0][at + behind * neighbour], neighbour, LINE}, reach, flux);
+        store_cell(&scratch->flux[0][at], LINE, 0, flux);
+    }
+}
+
+#endif
 
 KERNEL_FN int at_most(int limit, int value) { return value < limit ? value : limit; }
 
@@ -181,7 +184,7 @@ static void sweep_line(const tile_work *work, int axis, line_start start, int co
                               first.place};
     tile_scratch *scratch = work->scratch;
 #if MIXED_PRECISION
-    face_real *of_faces = scratch->term[0];
+    face_real *of_faces = scratch->split[TERMS];
 #else
     face_real *of_faces = scratch->flux[0];
 #endif
@@ -198,10 +201,9 @@ static void sweep_line(const tile_work *work, int axis, line_start start, int co
         /* A batch ahead, so that the stores have landed before loads straddle them. */
         split_ahead(work, cells, last, face + 2 * BATCH + lead, &done);
         find_face_fluxes(&line, face, end - face);
-#if MIXED_PRECISION
-        add_mean_fluxes(scratch, left, neighbour, face, end);
-#endif
         if (work->constants.positivity)
-            limit_faces(work, cells, face, end);
+            complete_faces(work, cells, true, face, end);
+        else
+            complete_faces(work, cells, false, face, end);
     }
 }

@@ -73,13 +73,27 @@ static void keep_fluxes(const tile_work *work, int axis, line_start start, int c
     }
 }
 
-KERNEL_FN lane outflow_of(const tile_work *work, int axis, int k, cell_span swept, int cell, int part)
+KERNEL_FN lane outflow_between(real ratio, lane near_flux, lane far_flux) { return ratio * (far_flux - near_flux); }
+
+typedef struct {
+    real *first;
+    ptrdiff_t step, component_stride;
+} strided_cells;
+
+/* The outflows all along a column that is `parts` lanes of cells wide. */
+KERNEL_FN void store_outflows(const tile_work *work, int axis, cell_span swept, int cells, int parts, strided_cells out)
 {
-    if (cell < swept.first || cell >= swept.end)
-        return splat(0);
-    const int neighbour = neighbour_in_line(axis);
-    const real *flux = &work->scratch->flux[k][(cell - swept.first) * neighbour + part * LANES];
-    return work->constants.ratio[axis] * (load(flux + neighbour) - load(flux));
+    const real ratio = work->constants.ratio[axis], *fluxes = work->scratch->flux[0];
+    for (int n = 0; n < cells; n++)
+        unrolled_for (int part = 0; part < parts; part++) {
+            lane outflow[COMPONENTS] = {0};
+            if (n >= swept.first && n < swept.end)
+                unrolled_for (int k = 0; k < COMPONENTS; k++) {
+                    const real *near = fluxes + k * LINE + (n - swept.first) * FACE_LANES + part * LANES;
+                    outflow[k] = outflow_between(ratio, load(near), load(near + FACE_LANES));
+                }
+            store_cell(out.first + n * out.step + part * LANES, out.component_stride, axis, outflow);
+        }
 }
 
 /* Sweeps the columns along y or z that start in one row, and stores the cells' outflows at `out`, where
@@ -99,15 +113,11 @@ static void sweep_columns(const tile_work *work, int axis, line_start row, const
             keep_fluxes(work, axis, column, tile->count[axis]);
             continue;
         }
-        for (int n = 0; n < tile->count[axis]; n++)
-            unrolled_for (int part = 0; part < CELL_LANES; part++) {
-                if (part && i + part * LANES >= tile->count[0])
-                    break;
-                lane outflow[COMPONENTS];
-                unrolled_for (int k = 0; k < COMPONENTS; k++)
-                    outflow[k] = outflow_of(work, axis, k, swept, n, part);
-                store_cell(out + n * out_step + i + part * LANES, out_component_stride, axis, outflow);
-            }
+        const strided_cells outflows = {out + i, out_step, out_component_stride};
+        if (CELL_LANES > 1 && i + LANES < tile->count[0])
+            store_outflows(work, axis, swept, tile->count[axis], CELL_LANES, outflows);
+        else
+            store_outflows(work, axis, swept, tile->count[axis], 1, outflows);
     }
 }
 
@@ -117,18 +127,26 @@ static void update_row(const tile_work *work, line_start row, int cells, cell_sp
 {
     const stage_constants constants = work->constants;
     const stage_registers registers = work->registers;
+    const real *fluxes = work->scratch->flux[0];
     for (int i = 0; i < cells; i += LANES) {
         real *out = registers.output + row.offset + i;
-        lane old[COMPONENTS], outflow[COMPONENTS][DIMENSIONS], next[COMPONENTS], speeds[DIMENSIONS];
+        const bool moving = i >= swept.first && i < swept.end;
+        const real *faces = fluxes + (moving ? i - swept.first : 0);
+        lane old[COMPONENTS], outflow[COMPONENTS][DIMENSIONS], next[COMPONENTS];
         unrolled_for (int k = 0; k < COMPONENTS; k++)
             unrolled_for (int axis = 0; axis < DIMENSIONS; axis++)
-                outflow[k][axis] = axis == 0   ? outflow_of(work, 0, k, swept, i, 0)
+                outflow[k][axis] = axis == 0   ? moving ? outflow_between(constants.ratio[0], load(faces + k * LINE), load(faces + k * LINE + 1)) : splat(0)
                                    : axis == 1 ? load(outflow_y + k * TILE_X + i)
                                                : load(out + k * registers.component_stride);
         load_cell(registers.input + row.offset + i, registers.component_stride, 0, old);
-        update_cell(&constants, &registers, row.offset + i, moved(row.place, 0, i), old, outflow, next,
-                    speeds);
+        update_cell(&constants, &registers, row.offset + i, moved(row.place, 0, i), old, outflow, next);
         store_cell(out, registers.component_stride, 0, next);
+    }
+    /* In a loop of their own, the waits for many cells' divisions and roots overlap. */
+    for (int i = 0; i < cells; i += LANES) {
+        lane next[COMPONENTS], speeds[DIMENSIONS];
+        load_cell(registers.output + row.offset + i, registers.component_stride, 0, next);
+        new_speeds(&constants, moved(row.place, 0, i), next, speeds);
         raise_speeds(fastest, speeds, cells - i);
     }
 }

@@ -91,8 +91,9 @@ static __global__ void __launch_bounds__(BLOCK_THREADS, resident_blocks<Reconstr
     if (serves_taylor_steps<Reconstruction> && arguments.registers.fluxes[0])
         return;
     if (thread.in_grid) {
-        update_cell(&arguments.constants, &arguments.registers, thread.own.offset,
-                    place_at(thread.own.index, arguments.constants.time), state.of, outflow, next, fastest);
+        const cell_place place = place_at(thread.own.index, arguments.constants.time);
+        update_cell(&arguments.constants, &arguments.registers, thread.own.offset, place, state.of, outflow, next);
+        new_speeds(&arguments.constants, place, next, fastest);
         store_cell(arguments.registers.output + thread.own.offset, arguments.layout.component_stride, 0,
                    next);
     }

@@ -42,18 +42,17 @@ KERNEL_FN void finish_differences(split_entry entry, real alpha)
     unrolled_for (int k = 0; k < COMPONENTS; k++) {
         const lane flux = load(split_number_at(entry, FLUX_CHANGE, k)),
                    state = load(split_number_at(entry, STATE_CHANGE, k));
-        unrolled_for (int wind = RIGHTWARD; wind <= LEFTWARD; wind++)
-            store(split_number_at(entry, wind, k), LAX_FRIEDRICHS_HALF(flux, state, alpha, wind));
+        store(split_number_at(entry, RIGHTWARD, k), LAX_FRIEDRICHS_HALF(flux, state, alpha, RIGHTWARD));
+        store(split_number_at(entry, LEFTWARD, k), LAX_FRIEDRICHS_HALF(-flux, -state, alpha, LEFTWARD));
     }
 }
 
-/* How one half changes from a cell to its neighbour. */
-KERNEL_FN void half_change(face_stencil stencil, int half, int from_cell, int to_cell,
-                           lane change[COMPONENTS])
+/* How one half changes from a cell to its neighbour in the direction of `wind`. */
+KERNEL_FN void half_change(face_stencil stencil, int half, int cell, int wind, lane change[COMPONENTS])
 {
-    load_split(stencil, half, from_cell < to_cell ? from_cell : to_cell, change);
+    load_split(stencil, half, wind == RIGHTWARD ? cell : cell - 1, change);
     unrolled_for (int k = 0; k < COMPONENTS; k++)
-        change[k] = from_cell < to_cell ? change[k] : -change[k];
+        change[k] = half == wind ? change[k] : -change[k];
 }
 
 /* What the Lax-Friedrichs flux adds to the mean: -alpha (q1 - q0) / 2. */
@@ -63,18 +62,17 @@ KERNEL_FN void first_order_flux(face_stencil stencil, lane flux[COMPONENTS])
     load_split(stencil, RIGHTWARD, 0, rightward);
     load_split(stencil, LEFTWARD, 0, leftward);
     unrolled_for (int k = 0; k < COMPONENTS; k++)
-        flux[k] = splat(0.5) * (leftward[k] - rightward[k]);
+        flux[k] = splat(-0.5) * (leftward[k] + rightward[k]);
 }
 
 #else
 
-/* How one half changes from a cell to its neighbour. */
-KERNEL_FN void half_change(face_stencil stencil, int half, int from_cell, int to_cell,
-                           lane change[COMPONENTS])
+/* How one half changes from a cell to its neighbour in the direction of `wind`. */
+KERNEL_FN void half_change(face_stencil stencil, int half, int cell, int wind, lane change[COMPONENTS])
 {
     lane from[COMPONENTS];
-    load_split(stencil, half, from_cell, from);
-    load_split(stencil, half, to_cell, change);
+    load_split(stencil, half, cell, from);
+    load_split(stencil, half, wind == RIGHTWARD ? cell + 1 : cell - 1, change);
     unrolled_for (int k = 0; k < COMPONENTS; k++)
         change[k] -= from[k];
 }
@@ -136,10 +134,10 @@ KERNEL_FN void open_face(const face_constants *constants, face_stencil stencil, 
 
 /* The change of a half in the variables that are reconstructed. */
 KERNEL_FN void half_jump(const face_constants *constants, face_stencil stencil, const face_setup *face,
-                         int half, int from_cell, int to_cell, lane jump[COMPONENTS])
+                         int half, int cell, int wind, lane jump[COMPONENTS])
 {
     lane change[COMPONENTS];
-    half_change(stencil, half, from_cell, to_cell, change);
+    half_change(stencil, half, cell, wind, change);
     unrolled_for (int k = 0; k < COMPONENTS; k++)
         jump[k] = change[k];
     if (constants->characteristic)
@@ -152,12 +150,12 @@ KERNEL_FN void wave_jump(const face_constants *constants, face_stencil stencil, 
                          int wind, int downwind, lane jump[COMPONENTS])
 {
     const bool rightward = wind == RIGHTWARD;
-    const int from = rightward ? downwind : 1 - downwind, to = rightward ? downwind + 1 : -downwind;
-    half_jump(constants, stencil, face, wind, from, to, jump);
+    const int cell = rightward ? downwind : 1 - downwind;
+    half_jump(constants, stencil, face, wind, cell, wind, jump);
     if (constants->flux == FLUX_LAX_FRIEDRICHS)
         return;
     lane other[COMPONENTS];
-    half_jump(constants, stencil, face, 1 - wind, from, to, other);
+    half_jump(constants, stencil, face, 1 - wind, cell, wind, other);
     unrolled_for (int k = 0; k < COMPONENTS; k++) {
         const lane of_right = face->handed_over[RIGHTWARD][k], of_left = face->handed_over[LEFTWARD][k];
         jump[k] = mul_add(rightward ? of_left : of_right, other[k],
@@ -187,8 +185,8 @@ KERNEL_FN void face_flux(const face_constants *constants, face_stencil stencil, 
         increment[k] = reconstructed[k];
     if (constants->flux != FLUX_LAX_FRIEDRICHS) { /* the upwind cells' own values are handed over too */
         lane rightward[COMPONENTS], leftward[COMPONENTS];
-        half_jump(constants, stencil, face, RIGHTWARD, 0, 1, rightward);
-        half_jump(constants, stencil, face, LEFTWARD, 1, 0, leftward);
+        half_jump(constants, stencil, face, RIGHTWARD, 0, RIGHTWARD, rightward);
+        half_jump(constants, stencil, face, LEFTWARD, 1, LEFTWARD, leftward);
         unrolled_for (int k = 0; k < COMPONENTS; k++)
             increment[k] += 6 * (face->handed_over[RIGHTWARD][k] * rightward[k] +
                                  face->handed_over[LEFTWARD][k] * leftward[k]);

@@ -182,11 +182,11 @@ KERNEL_FN void blend_in(real share, const real *other, ptrdiff_t component_strid
         next[k] = mul_add(splat(share), q[k] - euler[k], next[k]);
 }
 
-/* A cell's new state, from its state `old` in the input, and the fastest waves in it. outflow[k][axis] is dt
- * / width times the difference of its two faces' fluxes. */
+/* A cell's new state, from its state `old` in the input. outflow[k][axis] is dt / width
+ * times the difference of its two faces' fluxes. */
 KERNEL_FN void update_cell(const stage_constants *constants, const stage_registers *registers, ptrdiff_t cell,
                            cell_place place, const lane old[COMPONENTS], lane outflow[COMPONENTS][DIMENSIONS],
-                           lane next[COMPONENTS], lane speeds[DIMENSIONS])
+                           lane next[COMPONENTS])
 {
     lane euler[COMPONENTS];
     unrolled_for (int k = 0; k < COMPONENTS; k++)
@@ -200,6 +200,11 @@ KERNEL_FN void update_cell(const stage_constants *constants, const stage_registe
             blend_in(constants->blend[n], registers->blended[n] + cell, registers->component_stride, euler,
                      next);
     law_tidy(next);
+}
+
+/* The fastest waves in a cell's new state. */
+KERNEL_FN void new_speeds(const stage_constants *constants, cell_place place, const lane next[COMPONENTS], lane speeds[DIMENSIONS])
+{
     place.time = constants->output_time;
     law_speeds(&constants->law, next, place, speeds);
 }
