@@ -51,7 +51,9 @@ def kernel_names(module: Path, offsets: Iterable[str]) -> list[str]:
     return [re.sub(r"^void |\([^()]*\)|&", "", name) for name in names]
 
 
-def count_run(build: Path, arguments: list[str], steps: int) -> tuple[dict[str, Any], Counter[tuple[str, str]]]:
+def count_run(
+    build: Path, arguments: list[str], steps: int
+) -> tuple[dict[str, Any], Counter[tuple[str, str]]]:
     """The summary of a run, and its counts by kernel and kind. Those that belong to no kernel are under ""."""
     module = build / "lib/libgpu_trace.so"
     if not module.exists():
@@ -119,7 +121,10 @@ def main() -> None:
         return f"{value:.0f}" if value >= 1000 else f"{value:.3g}"
 
     each = "Each step" if cost.unit == "step" else f"Each sample of {cost.steps} steps"
-    print_table([f"{each}, on {cost.cells} cells", "Count"], [[MEANINGS[kind], number(count)] for kind, count in cost.totals.items()])
+    print_table(
+        [f"{each}, on {cost.cells} cells", "Count"],
+        [[MEANINGS[kind], number(count)] for kind, count in cost.totals.items()],
+    )
     rows = [[f"`{name}`", *map(number, kernel.values())] for name, kernel in cost.kernels.items()]
     print_table(["Kernel", "Launches", "Blocks per launch", "Bytes"], rows)
 

@@ -24,6 +24,9 @@ elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   list(APPEND instruction_sets avx2 avx512)
   set(avx2_flags -DLANE_BYTES=32 -mavx2 -mfma)
   set(avx512_flags -DLANE_BYTES=64 -mavx512f -mavx512dq -mfma)
+  # These make GCC interleave the reconstructions of the two winds, as far as there are registers for it.
+  set(avx2_scheduling -fschedule-insns -fsched-pressure)
+  set(avx512_scheduling -fschedule-insns)
 endif()
 
 add_library(cpu_backend STATIC cpu/explicit.c cpu/ghosts.c cpu/linear.c cpu/maxwell.c cpu/memory.c cpu/spectral.c
@@ -47,8 +50,8 @@ function(add_cpu_kernels source instruction_set precision model)
   add_library(${target} OBJECT ${source})
   target_compile_definitions(${target} PRIVATE VARIANT=${variant} FACE_VARIANT=${face_variant} ${definitions})
   target_compile_options(${target} PRIVATE ${${instruction_set}_flags})
-  if(name STREQUAL reconstruct AND instruction_set STREQUAL avx512 AND CMAKE_C_COMPILER_ID STREQUAL GNU)
-    target_compile_options(${target} PRIVATE -fschedule-insns) # overlaps the two winds, given 32 registers
+  if(name STREQUAL reconstruct AND CMAKE_C_COMPILER_ID STREQUAL GNU)
+    target_compile_options(${target} PRIVATE ${${instruction_set}_scheduling})
   endif()
   target_link_libraries(${target} PRIVATE host_flags kernel_flags fftw)
   target_sources(cpu_backend PRIVATE $<TARGET_OBJECTS:${target}>)

@@ -74,8 +74,7 @@ static ms_status load_transport(long count, const transport_methods **methods, m
     TRY(beside_library("libmachstem_mpi.so", &path, error));
     if (access(path.text, F_OK) != 0)
         return FAIL(error, MS_NO_RESOURCES,
-                    "%ld ranks were started, but this build has no MPI module: " WHY_NO_MPI,
-                    count);
+                    "%ld ranks were started, but this build has no MPI module: " WHY_NO_MPI, count);
     void *module = dlopen(path.text, RTLD_NOW | RTLD_GLOBAL);
     transport_entry *entry = module ? (transport_entry *)dlsym(module, MPI_MODULE_ENTRY_NAME) : NULL;
     if (!entry)

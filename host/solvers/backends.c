@@ -46,8 +46,7 @@ static ms_status choose_gpu(compute_choice *compute, ms_error *error)
     TRY(other && *other ? make_path(&path, error, "%s", other)
                         : beside_library("libmachstem_cuda.so", &path, error));
     if (!(other && *other) && access(path.text, F_OK) != 0)
-        return FAIL(error, MS_NO_RESOURCES,
-                    "this build has no CUDA module: " WHY_NO_CUDA);
+        return FAIL(error, MS_NO_RESOURCES, "this build has no CUDA module: " WHY_NO_CUDA);
     void *module = dlopen(path.text, RTLD_NOW | RTLD_LOCAL);
     module_entry *entry = module ? (module_entry *)dlsym(module, CUDA_MODULE_ENTRY_NAME) : NULL;
     if (!entry)
@@ -147,7 +146,9 @@ ms_status list_devices(ms_list_entry *entry, void *context, ms_error *error)
     ms_error no_gpu;
     const device_description *gpu = &compute.device;
     if (choose_gpu(&compute, &no_gpu) == MS_OK)
-        print_into(summary, sizeof summary, "%s, %d multiprocessors, %s free, double precision at 1/%d of single, driver for CUDA %s, built with CUDA %s",
+        print_into(summary, sizeof summary,
+                   "%s, %d multiprocessors, %s free, double precision at 1/%d of single, driver for CUDA %s, "
+                   "built with CUDA %s",
                    gpu->name, gpu->multiprocessors, byte_size((double)gpu->memory).text, gpu->double_penalty,
                    cuda_version(gpu->driver_version).text, cuda_version(gpu->toolkit_version).text);
     else

@@ -6,16 +6,17 @@
 #include "kernels/cpu/speeds.h"
 
 enum {
-    TERMS = FRAME_WEIGHTS * COMPONENTS,
-    CELL_LANES = FACE_LANES / LANES,              /* lanes of cells in a lane of faces */
+    TERMS = FRAME_WEIGHTS * COMPONENTS, /* the first of the split arrays that take the faces' terms */
+    CELL_LANES = FACE_LANES / LANES,    /* lanes of cells in a lane of faces */
     OUTFLOW_ROW = COMPONENTS * TILE_X / LANES + 1 /* in lanes; odd, to spread columns over the cache */
 };
 
 typedef struct {
     lane outflow_y[DIMENSIONS > 1 ? TILE_ACROSS : 1][OUTFLOW_ROW];
     face_real split[SPLIT_ARRAYS][LINE];
-    /* The fluxes through the faces. In mixed precision they replace the cells' own fluxes, and what the faces add
-     * to the mean flux replaces the weights in `split`. That keeps a line within the first-level cache. */
+    /* The fluxes through the faces. In mixed precision they replace the cells' own fluxes, and what the faces
+     * add to the mean flux replaces the weights in `split`. That keeps a line within the first-level cache.
+     */
     real flux[COMPONENTS][LINE];
 } tile_scratch;
 

@@ -73,7 +73,10 @@ static void keep_fluxes(const tile_work *work, int axis, line_start start, int c
     }
 }
 
-KERNEL_FN lane outflow_between(real ratio, lane near_flux, lane far_flux) { return ratio * (far_flux - near_flux); }
+KERNEL_FN lane outflow_between(real ratio, lane near_flux, lane far_flux)
+{
+    return ratio * (far_flux - near_flux);
+}
 
 typedef struct {
     real *first;
@@ -81,7 +84,8 @@ typedef struct {
 } strided_cells;
 
 /* The outflows all along a column that is `parts` lanes of cells wide. */
-KERNEL_FN void store_outflows(const tile_work *work, int axis, cell_span swept, int cells, int parts, strided_cells out)
+KERNEL_FN void store_outflows(const tile_work *work, int axis, cell_span swept, int cells, int parts,
+                              strided_cells out)
 {
     const real ratio = work->constants.ratio[axis], *fluxes = work->scratch->flux[0];
     for (int n = 0; n < cells; n++)
@@ -135,7 +139,10 @@ static void update_row(const tile_work *work, line_start row, int cells, cell_sp
         lane old[COMPONENTS], outflow[COMPONENTS][DIMENSIONS], next[COMPONENTS];
         unrolled_for (int k = 0; k < COMPONENTS; k++)
             unrolled_for (int axis = 0; axis < DIMENSIONS; axis++)
-                outflow[k][axis] = axis == 0   ? moving ? outflow_between(constants.ratio[0], load(faces + k * LINE), load(faces + k * LINE + 1)) : splat(0)
+                outflow[k][axis] = axis == 0
+                                       ? moving ? outflow_between(constants.ratio[0], load(faces + k * LINE),
+                                                                  load(faces + k * LINE + 1))
+                                                : splat(0)
                                    : axis == 1 ? load(outflow_y + k * TILE_X + i)
                                                : load(out + k * registers.component_stride);
         load_cell(registers.input + row.offset + i, registers.component_stride, 0, old);

@@ -92,7 +92,8 @@ static __global__ void __launch_bounds__(BLOCK_THREADS, resident_blocks<Reconstr
         return;
     if (thread.in_grid) {
         const cell_place place = place_at(thread.own.index, arguments.constants.time);
-        update_cell(&arguments.constants, &arguments.registers, thread.own.offset, place, state.of, outflow, next);
+        update_cell(&arguments.constants, &arguments.registers, thread.own.offset, place, state.of, outflow,
+                    next);
         new_speeds(&arguments.constants, place, next, fastest);
         store_cell(arguments.registers.output + thread.own.offset, arguments.layout.component_stride, 0,
                    next);

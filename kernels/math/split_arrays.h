@@ -40,7 +40,8 @@ SHARED_FN bool has_usual_splitting(const face_constants *constants)
 
 /* A cell has COMPONENTS numbers of each of three kinds: the two Lax-Friedrichs halves of its flux, and the
  * weights for the frames of its faces. In mixed precision the first two are instead the changes of the halves
- * between this cell and the next, each in its own direction, which face.h makes from the changes of the flux and of the state. */
+ * between this cell and the next, each in its own direction, which face.h makes from the changes of the flux
+ * and of the state. */
 enum { RIGHTWARD, LEFTWARD, FRAME_WEIGHTS, SPLIT_ARRAYS = 3 * COMPONENTS };
 enum { FLUX_CHANGE = RIGHTWARD, STATE_CHANGE = LEFTWARD };
 

@@ -203,7 +203,8 @@ KERNEL_FN void update_cell(const stage_constants *constants, const stage_registe
 }
 
 /* The fastest waves in a cell's new state. */
-KERNEL_FN void new_speeds(const stage_constants *constants, cell_place place, const lane next[COMPONENTS], lane speeds[DIMENSIONS])
+KERNEL_FN void new_speeds(const stage_constants *constants, cell_place place, const lane next[COMPONENTS],
+                          lane speeds[DIMENSIONS])
 {
     place.time = constants->output_time;
     law_speeds(&constants->law, next, place, speeds);

@@ -34,9 +34,8 @@ static struct cost_table {
         std::fputs("\"kernels\": {", file);
         for (const auto &[kernel, cost] : kernels) {
             std::fprintf(file, "%s\n\"%#zx\": {\"launches\": %zu, \"blocks\": %zu, \"kernel_bytes\": %zu}",
-                         kernel == kernels.begin()->first ? "" : ",",
-                         offset_in_module(kernel), cost.launches, cost.blocks,
-                         cost.bytes);
+                         kernel == kernels.begin()->first ? "" : ",", offset_in_module(kernel), cost.launches,
+                         cost.blocks, cost.bytes);
         }
         std::fputs("}}\n", file);
     }

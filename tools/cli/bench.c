@@ -146,7 +146,8 @@ static ms_status read_scheme_and_shape(benchmark *bench)
         bench->shape[axis] = *cells == '\n' ? 0 : (int)strtol(cells + strspn(cells, "[, "), &cells, 10);
     ms_free(yaml);
     if (bench->wanted->size_count && !bench->shape[0])
-        bench->error = (ms_error){MS_BAD_INPUT, "--cells needs a case with grid.cells; use --set for this one"};
+        bench->error =
+            (ms_error){MS_BAD_INPUT, "--cells needs a case with grid.cells; use --set for this one"};
     return bench->error.status;
 }
 

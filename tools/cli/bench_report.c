@@ -25,7 +25,8 @@ static void print_text(const char *text)
         if (letter > 0xffff)
             printf("\\u%04x\\u%04x", 0xd7c0 + (letter >> 10), 0xdc00 + (letter & 0x3ff));
         else
-            printf(letter < ' ' || letter > '~' || letter == '"' || letter == '\\' ? "\\u%04x" : "%c", letter);
+            printf(letter < ' ' || letter > '~' || letter == '"' || letter == '\\' ? "\\u%04x" : "%c",
+                   letter);
     }
     putchar('"');
     if (can_decode)

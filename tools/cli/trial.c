@@ -52,7 +52,8 @@ static void compare_field(const char *group, const char *name, const char *summa
     if (test->found->differs || (only && strcmp(name, only) != 0))
         return;
     for (int side = 0; side < SIDES && test->status == MS_OK; side++)
-        test->status = ms_read_field(test->simulations[side], name, test->values[side], test->count, test->error);
+        test->status =
+            ms_read_field(test->simulations[side], name, test->values[side], test->count, test->error);
     const double epsilon = test->found->gpu.precision == MS_SINGLE ? FLT_EPSILON : DBL_EPSILON;
     double allowed = 0;
     size_t different = 0;
@@ -66,8 +67,8 @@ static void compare_field(const char *group, const char *name, const char *summa
     char *text = test->found->text;
     const size_t size = sizeof test->found->text;
     if ((test->found->differs = different > 0))
-        snprintf(text, size, "DIFFERS in %s at %zu of %zu points, by up to %.2g", name, different, test->count,
-                 test->worst);
+        snprintf(text, size, "DIFFERS in %s at %zu of %zu points, by up to %.2g", name, different,
+                 test->count, test->worst);
     else if (test->worst > 0)
         snprintf(text, size, "the same within %.2g", test->worst);
     else
@@ -82,7 +83,8 @@ ms_status compare_fields(const trial *wanted, const ms_options *options, verdict
     test.status = load_trial(wanted, &description, error);
     for (int side = 0; side < SIDES && test.status == MS_OK; side++) {
         const ms_options chosen = options_for(side, options);
-        if ((test.status = ms_simulation_create(description, &chosen, &test.simulations[side], error)) != MS_OK)
+        if ((test.status = ms_simulation_create(description, &chosen, &test.simulations[side], error)) !=
+            MS_OK)
             break;
         ms_get_statistics(test.simulations[side], now);
         if ((found->skipped = now->precision != options->precision))
@@ -138,7 +140,8 @@ static ms_status compare_file(char directories[SIDES][PATH_MAX], const char *nam
 static int is_result(const struct dirent *entry)
 {
     const char *name = entry->d_name;
-    return strncmp(name, "frame_", 6) == 0 || strcmp(name, "history.csv") == 0 || strcmp(name, "probes.h5") == 0;
+    return strncmp(name, "frame_", 6) == 0 || strcmp(name, "history.csv") == 0 ||
+           strcmp(name, "probes.h5") == 0;
 }
 
 static ms_status compare_directories(char directories[SIDES][PATH_MAX], verdict *found, ms_error *error)
