@@ -1,4 +1,5 @@
 import importlib
+import zlib
 from collections import Counter
 from pathlib import Path
 
@@ -6,7 +7,14 @@ import pytest
 
 pytest.register_assert_rewrite("support")
 
-from support import MAIN_RECONSTRUCTIONS, ROOT, Program, assert_same_bits, assert_same_to_rounding  # noqa: E402
+from support import (
+    MAIN_RECONSTRUCTIONS,
+    ROOT,
+    Program,
+    assert_same_bits,
+    assert_same_to_rounding,
+    has_mixed_precision,
+)  # noqa: E402
 
 
 def pytest_addoption(parser):
@@ -37,9 +45,9 @@ def machstem(request, tmp_path):
 
 
 @pytest.fixture
-def solve(machstem):
+def solve(request, machstem):
     """For tests of the numerics. Where there is a GPU or its simulator, each run is made there too and must give
-    the CPU's bits; and so must its first steps in the other precision."""
+    the CPU's bits; and so must its first steps in a lower precision, which is mixed for half of the tests that can have it."""
 
     def on_both(description, *arguments, **options):
         on_cpu = machstem.run(description, *arguments, **options)
@@ -51,7 +59,8 @@ def solve(machstem):
 
     def in_both_precisions(description, *arguments, **options):
         if machstem.gpu is not None and "--precision" not in arguments and not options:
-            on_both(description, *arguments, "--precision", "single", "--max-steps", 3)
+            mixed = has_mixed_precision(description) and zlib.crc32(request.node.name.encode()) % 2
+            on_both(description, *arguments, "--precision", "mixed" if mixed else "single", "--max-steps", 3)
         return on_both(description, *arguments, **options)
 
     return in_both_precisions
@@ -80,6 +89,17 @@ def solve_kdv(machstem, solve_to_tolerance):
         return solve_to_tolerance(description, tolerance=1e-13)
 
     return in_both_precisions
+
+
+@pytest.fixture(params=["cpu", "cuda"])
+def each_backend(request, machstem):
+    """For tests of the numerics that would take too long on the simulator, except with --slow. A real GPU must pass
+    them as the CPU does."""
+    machstem.backend = request.param
+    if request.param == "cuda" and machstem.gpu != {}:
+        if not request.config.getoption("slow"):
+            pytest.skip("needs a GPU, or --slow")
+        machstem.environment |= machstem.gpu or request.getfixturevalue("traced")
 
 
 @pytest.fixture
@@ -127,3 +147,14 @@ def simulator(machstem):
     if not machstem.gpu:
         pytest.skip("the GPU simulator is part of the sanitized build, where there is a CUDA toolkit")
     return machstem.gpu
+
+
+@pytest.fixture
+def traced(machstem):
+    """The environment for the simulator that finds races and counts bytes."""
+    module = machstem.build / "lib/libgpu_trace.so"
+    if not module.exists():
+        pytest.skip(
+            "the tracing simulator is part of the plain build, where there are GCC and a CUDA toolkit"
+        )
+    return {"MACHSTEM_CUDA_MODULE": str(module)}

@@ -41,6 +41,7 @@ SCHEMES = (
     | {name: {"stepper": name} for name in STEPPERS if name != "ssprk3"}
 )
 PRECISIONS = ["double", "single"]
+EXPLICIT_PRECISIONS = ["double", "mixed", "single"]  # of finite differences with Runge-Kutta steps
 
 
 def case(name, **sections):
@@ -105,6 +106,11 @@ def pairing(name):
 
 def is_taylor(scheme):
     return scheme.get("stepper", "")[:3] in ("lat", "cat")
+
+
+def has_mixed_precision(description):
+    scheme = description.get("scheme") or {}
+    return description["equation"]["type"] in ("euler", "scalar") and not is_taylor(scheme)
 
 
 class Results:
@@ -204,7 +210,7 @@ def has_real_gpu(program):
 class Program:
     def __init__(self, build, directory):
         self.build, self.directory, self.runs = build, directory, 0
-        self.path = build / "machstem"
+        self.path, self.backend = build / "machstem", "cpu"
         # The leak check now and then misreads the thread-local storage of a loaded module, and crashes.
         self.environment = os.environ | {
             "LSAN_OPTIONS": f"suppressions={ROOT}/tests/leaks.supp:print_suppressions=0:intercept_tls_get_addr=0"
@@ -242,7 +248,7 @@ class Program:
         return name
 
     def command_for(self, description, output, *arguments, picture=False):
-        usual = ["--backend", "cpu", "--threads", 1, "--set", f"output.picture={picture}"]
+        usual = ["--backend", self.backend, "--threads", 1, "--set", f"output.picture={picture}"]
         return ["run", self.save(description), "-o", output, *usual, *arguments]
 
     def run(self, description, *arguments, picture=False, resume=None, **options):
@@ -277,5 +283,5 @@ class Program:
 
     def converge(self, description, cells, *arguments):
         """The rows that `converge` prints."""
-        usual = ["--cells", ",".join(map(str, cells)), "--backend", "cpu", "--threads", 1, "--json"]
+        usual = ["--cells", ",".join(map(str, cells)), "--backend", self.backend, "--threads", 1, "--json"]
         return json.loads(self("converge", self.save(description), *usual, *arguments).stdout)

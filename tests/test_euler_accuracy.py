@@ -53,14 +53,14 @@ def test_shock_tube_errors(solver_for, name, tube):
         ("foweno7 cat6", 1.62e-8, 6.46),
     ],
 )
-def test_taylor_steppers_on_the_vortex(machstem, plain_build, name, error, order):
+def test_taylor_steppers_on_the_vortex(machstem, plain_build, each_backend, name, error, order):
     fine = machstem.converge(case("vortex", scheme=pairing(f"{name} components")), [64, 128])[-1]
     assert fine["errors"]["rho"]["l1"] / 16**2 == pytest.approx(error, rel=0.05)
     assert fine["orders"]["rho"]["l1"] == pytest.approx(order, abs=0.2)
 
 
 @pytest.mark.parametrize("flux", ["local-lax-friedrichs", "roe"])
-def test_local_fluxes_keep_the_order_and_sharpen_a_shock_tube(machstem, flux):
+def test_local_fluxes_keep_the_order_and_sharpen_a_shock_tube(machstem, each_backend, flux):
     wave = {"rho": "2 + 0.5*sin(2*pi*(x - t))", "u": 1, "p": 1}
     flow = euler(10, wave, "periodic", 0.2, exact=wave, scheme={"flux": flux}, time={"dt": "h^2"})
     assert machstem.converge(flow, [40, 80])[-1]["orders"]["rho"]["l1"] == pytest.approx(5, abs=0.15)

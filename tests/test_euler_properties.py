@@ -5,18 +5,28 @@ import numpy as np
 import pytest
 from support import (
     MAIN_RECONSTRUCTIONS,
-    PRECISIONS,
+    EXPLICIT_PRECISIONS,
     SCHEMES,
     assert_conserved,
     assert_same_bits,
     case,
     euler,
+    is_taylor,
     merged,
 )
 
 every_scheme = pytest.mark.parametrize("scheme", SCHEMES.values(), ids=SCHEMES)
 main_reconstructions = pytest.mark.parametrize("reconstruction", MAIN_RECONSTRUCTIONS)
-both_precisions = pytest.mark.parametrize("precision", PRECISIONS)
+every_precision = pytest.mark.parametrize("precision", EXPLICIT_PRECISIONS)
+
+
+@pytest.fixture(autouse=True)
+def mixed_needs_runge_kutta_steps(request):
+    given = request.node.callspec.params if hasattr(request.node, "callspec") else {}
+    if given.get("precision") == "mixed" and is_taylor(
+        given.get("scheme") or SCHEMES.get(given.get("name"), {})
+    ):
+        pytest.skip("the Taylor steppers have no mixed precision")
 
 
 def random_patches(seed, dimensions):
@@ -47,7 +57,7 @@ def test_conservation(solve, reconstruction, cells):
     )
 
 
-@both_precisions
+@every_precision
 @pytest.mark.parametrize(
     ("name", "cells"),
     [(name, [2111]) for name in SCHEMES]
@@ -55,7 +65,7 @@ def test_conservation(solve, reconstruction, cells):
     + [(name, [19, 13, 21]) for name in ["muscl", "weno5-js", "weno5-z", "weno6-theta", "foweno7", "roe"]],
     ids=str,
 )
-@pytest.mark.thinned(7)
+@pytest.mark.thinned(8)
 def test_same_bits_on_any_threads_instruction_set_and_device(machstem, solve, name, precision, cells):
     boundary = {"all": "wall", "right": "outflow", "left": {"rho": 1, "u": "1 + t", "p": 1e4}}
     flow = euler(cells, random_patches(2, len(cells)), boundary, 1, scheme=SCHEMES[name])
@@ -67,7 +77,7 @@ def test_same_bits_on_any_threads_instruction_set_and_device(machstem, solve, na
         assert_same_bits(reference, other)
 
 
-@both_precisions
+@every_precision
 def test_the_limiter_keeps_bits_symmetry_and_mass(machstem, solve, precision):
     blast = [{"rho": 1, "p": 1e-3}, {"where": "x^2 + y^2 < 0.2", "rho": 1, "u": "30*x", "v": "30*y", "p": 1}]
     scheme = {"reconstruction": "weno6-theta", "variables": "components"}
@@ -75,7 +85,7 @@ def test_the_limiter_keeps_bits_symmetry_and_mass(machstem, solve, precision):
     common = ["--precision", precision, "--max-steps", 12]
     results = solve(flow, *common)
     assert results.summary["limited_steps"] > 0
-    assert_conserved(results, "mass", "energy", tolerance=1e-14 if precision == "double" else 1e-6)
+    assert_conserved(results, "mass", "energy", tolerance=1e-6 if precision == "single" else 1e-14)
     for image in (results["rho"].T, results["rho"][::-1], results["rho"][:, ::-1]):
         assert np.array_equal(results["rho"], image)
     for instruction_set in ("avx2", "baseline"):
@@ -85,7 +95,7 @@ def test_the_limiter_keeps_bits_symmetry_and_mass(machstem, solve, precision):
 
 
 @every_scheme
-@both_precisions
+@every_precision
 @pytest.mark.thinned(5)
 def test_symmetric_problems_stay_symmetric(solver_for, scheme, precision):
     run = solver_for(scheme)
@@ -101,7 +111,7 @@ def test_symmetric_problems_stay_symmetric(solver_for, scheme, precision):
     assert np.abs(frame["u"]).max() > 0
 
 
-@both_precisions
+@every_precision
 @pytest.mark.parametrize(
     ("name", "variables"),
     [(name, "characteristic") for name in SCHEMES]
@@ -120,7 +130,7 @@ def test_hard_problems_stay_positive(solver_for, solve, name, precision, variabl
         results = run(flow, "--precision", precision)
         assert results.history["rho_min"].min() > 0
         assert results.history["p_min"].min() > 0
-        assert_conserved(results, "mass", "energy", tolerance=1e-13 if precision == "double" else 1e-5)
+        assert_conserved(results, "mass", "energy", tolerance=1e-5 if precision == "single" else 1e-13)
 
 
 @pytest.mark.parametrize("stepper", ["ssprk4", "lat5", "cat4"])
@@ -219,7 +229,7 @@ def test_a_jet_switched_on_in_mid_step_is_followed(solve):
 
 
 @main_reconstructions
-@both_precisions
+@every_precision
 @pytest.mark.parametrize(("density", "pressure", "length"), [(1.2, 1e5, 1), (1e-24, 1e-12, 3e18)])
 @pytest.mark.thinned(5)
 def test_units_do_not_matter(solve, reconstruction, precision, density, pressure, length):
@@ -239,11 +249,12 @@ def test_units_do_not_matter(solve, reconstruction, precision, density, pressure
     assert np.array_equal(binary["rho"] * 2.0**40, plain["rho"])
 
 
+@pytest.mark.parametrize("precision", ["double", "mixed"])
 @pytest.mark.parametrize("cells", [[700], [300, 70], [70, 9, 11]])
 @pytest.mark.parametrize(
     "scheme", [{}, {"reconstruction": "weno7-js", "flux": "roe", "positivity": "always"}]
 )
-def test_skipping_uniform_regions_loses_no_wave(machstem, cells, scheme):
+def test_skipping_uniform_regions_loses_no_wave(machstem, cells, scheme, precision):
     """Specks on a moving gas, shifted by whole cells to other places in the lanes and tiles."""
     specks = np.ones(cells[::-1])
     for place in np.random.default_rng(5).integers(0, cells[::-1], (3, len(cells))):
@@ -253,7 +264,7 @@ def test_skipping_uniform_regions_loses_no_wave(machstem, cells, scheme):
         with h5py.File(machstem.directory / "specks.h5", "w") as file:
             file["rho"] = file["p"] = data
         gas = euler(cells, {"file": "specks.h5", "u": 0.3}, "periodic", 1, scheme=scheme)
-        results = machstem.run(gas, "--max-steps", 1)
+        results = machstem.run(gas, "--max-steps", 1, "--precision", precision)
         assert_conserved(results, "mass", "energy")
         found.append(results["rho"])
     assert 0 < (found[0] != specks).mean() < 1

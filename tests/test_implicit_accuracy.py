@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from support import case, merged, scalar
 
-pytestmark = pytest.mark.usefixtures("plain_build")
+pytestmark = pytest.mark.usefixtures("plain_build", "each_backend")
 SLOW = pytest.mark.slow
 
 

@@ -46,3 +46,11 @@ def test_links_lead_somewhere(plain_build):
 def test_each_command_has_help_with_an_example(machstem, command):
     assert command in machstem("--help").stdout
     assert f"Example: machstem {command}" in machstem(command, "--help").stdout
+
+
+def test_every_test_of_accuracy_is_repeated_on_a_gpu():
+    """As docs/gpu.md says."""
+    for path in ROOT.glob("tests/test_*_accuracy.py"):
+        assert re.search(r"usefixtures\(.*each_backend", path.read_text()) or "solve" in path.read_text(), (
+            path
+        )

@@ -36,6 +36,7 @@ def test_the_same_bits_on_any_count(machstem, plain_build, name):
     [
         ("euler", 2, "double"),
         ("taylor", 3, "single"),
+        ("euler", 3, "mixed"),
         ("euler-3d", 4, "double"),
         ("chaos", 3, "double"),
         ("periodic-chaos", 2, "single"),
@@ -50,6 +51,13 @@ def test_on_the_gpu_too(machstem, simulator, name, ranks, precision):
     devices = simulator | {"GPU_SIM_DEVICES": "2"}
     shared = machstem.run(description, *usual, "--backend", "cuda", env=devices, ranks=ranks)
     assert_same_results(machstem.run(description, *usual), shared)
+
+
+@pytest.mark.parametrize("name", ["euler", "limited", "periodic", "euler-3d", "scalar", "euler-samples"])
+def test_in_mixed_precision_too(machstem, plain_build, name):
+    alone = machstem.run(SHARED[name], "--precision", "mixed")
+    assert alone.summary["precision"] == "mixed"
+    assert_same_results(alone, machstem.run(SHARED[name], "--precision", "mixed", ranks=3))
 
 
 @pytest.mark.parametrize("cells", [[19, 37], [11, 90], [30, 13]])
@@ -176,11 +184,19 @@ def test_the_ranks_of_a_machine_take_its_gpus_in_turn(machstem, simulator):
     assert "nor the first" in messages(unequal_ranks(machstem, SPLIT["euler"], [], small))[0]
 
 
+def test_ranks_that_share_a_gpu_share_its_memory(machstem, simulator):
+    """The whole grid needs about 1.3 MB, so each half would fit alone."""
+    flow, small = merged(SPLIT["euler"], grid={"cells": [64, 100]}), simulator | {"GPU_SIM_MEMORY": "1000000"}
+    arguments = (flow, "--backend", "cuda", "--max-steps", 1)
+    assert "has 500 kB" in machstem.run(*arguments, env=small, ranks=2, code=4).process.stderr
+    machstem.run(*arguments, env=small | {"GPU_SIM_DEVICES": "2"}, ranks=2)
+
+
 def test_a_build_without_the_module_refuses_a_launcher(machstem):
     shutil.copytree(
         machstem.build / "lib",
         machstem.directory / "lib",
-        ignore=shutil.ignore_patterns("*mpi*", "*cuda*", "*sim*"),
+        ignore=shutil.ignore_patterns("*mpi*", "*cuda*", "*gpu*"),
     )
     launched = {"OMPI_COMM_WORLD_SIZE": "2", "LD_LIBRARY_PATH": str(machstem.directory / "lib")}
     assert "no MPI module" in machstem("run", "sod", code=4, env=launched).stderr

@@ -34,12 +34,15 @@ def test_stopping_at_every_step_changes_nothing(machstem, plain_build, name):
     assert_same_results(whole, in_pieces(machstem, STEPPED[name], steps=steps))
 
 
-@pytest.mark.parametrize("name", ["limited", "periodic-chaos", "corrector"])
-def test_in_single_precision_too(machstem, name):
-    whole = machstem.run(STEPPED[name], "--precision", "single")
-    assert_same_results(
-        whole, in_pieces(machstem, STEPPED[name], "--precision", "single", steps=whole.summary["steps"] // 2)
-    )
+@pytest.mark.parametrize(
+    ("name", "precision"),
+    [(name, "single") for name in ["limited", "periodic-chaos", "corrector"]]
+    + [(name, "mixed") for name in ["limited", "euler", "scalar"]],
+)
+def test_in_other_precisions_too(machstem, name, precision):
+    run = (STEPPED[name], "--precision", precision)
+    whole = machstem.run(*run)
+    assert_same_results(whole, in_pieces(machstem, *run, steps=whole.summary["steps"] // 2))
 
 
 @pytest.mark.parametrize("name", ["scalar", "chaos", "kdv", "sath", "radau"])
@@ -174,6 +177,7 @@ def contents(directory):
         ("--set output.probes=null", "another case, which has 'probes'"),
         ("--set time.end=1e-3", "time.end: .*checkpoint.h5 is already at t = "),
         ("--precision single", "checkpoint.h5 .* --precision double"),
+        ("--precision mixed", "checkpoint.h5 .* --precision double"),
         ("--force", "only one"),
     ],
 )

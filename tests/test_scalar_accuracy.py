@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import case, merged, pairing, scalar
 
-pytestmark = pytest.mark.usefixtures("plain_build")
+pytestmark = pytest.mark.usefixtures("plain_build", "each_backend")
 
 GRIDS = [40, 80, 160, 320]
 # For each grid: L1 and Linf as published, the same from the other implementation, and their unit.

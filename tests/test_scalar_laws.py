@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import PRECISIONS, SCHEMES, assert_conserved, assert_same_bits, case, merged, scalar
+from support import EXPLICIT_PRECISIONS, SCHEMES, assert_conserved, assert_same_bits, case, merged, scalar
 
 FLUXES = ["lax-friedrichs", "local-lax-friedrichs", "roe"]
 
@@ -11,10 +11,10 @@ def jump(left, right, flux="u^2/2", **sections):
     return scalar(200, flux, [{"u": left}, {"where": "x > 0.5", "u": right}], "outflow", 0.25, **sections)
 
 
-@pytest.mark.parametrize("precision", PRECISIONS)
+@pytest.mark.parametrize("precision", EXPLICIT_PRECISIONS)
 @pytest.mark.parametrize("name", ["muscl", "weno5-z", "foweno7", "roe", "ssprk4", "lat7", "cat4"])
 @pytest.mark.parametrize("cells", [[2111], [67, 33]], ids=str)
-@pytest.mark.thinned(5)
+@pytest.mark.thinned(7)
 def test_same_bits_on_any_threads_instruction_set_and_device(machstem, solve, cells, name, precision):
     flux = ["(1 + x*t)*u^2/2", "if(y < 0.5, 1, -x)*u"][: len(cells)]
     boundary = {"all": "periodic", "left": {"u": "2 + t"}, "right": "outflow"}
@@ -87,7 +87,7 @@ def test_max_speed_sets_the_step_unless_waves_are_faster(machstem):
         assert results.history["dt"][1] == pytest.approx(0.5 * 0.1 / speed)
 
 
-@pytest.mark.parametrize("precision", PRECISIONS)
+@pytest.mark.parametrize("precision", EXPLICIT_PRECISIONS)
 def test_units_do_not_matter(machstem, precision):
     scheme = {"reconstruction": "weno5-js"}
     plain = machstem.run(jump(1, 0.25, scheme=scheme), "--precision", precision)

@@ -81,7 +81,9 @@ KERNEL_FN bool warp_is_uniform(face_stencil stencil, int ghosts)
 /* With a uniform stencil it would add exactly nothing. */
 KERNEL_FN void skip_reconstruction(face_stencil stencil, real flux[COMPONENTS])
 {
-    first_order_flux(stencil, flux);
+    unrolled_for (int k = 0; k < COMPONENTS; k++)
+        flux[k] = 0;
+    add_first_order(stencil, flux);
 }
 
 template <class Reconstruction>

@@ -55,14 +55,16 @@ KERNEL_FN void half_change(face_stencil stencil, int half, int cell, int wind, l
         change[k] = half == wind ? change[k] : -change[k];
 }
 
-/* What the Lax-Friedrichs flux adds to the mean: -alpha (q1 - q0) / 2. */
-KERNEL_FN void first_order_flux(face_stencil stencil, lane flux[COMPONENTS])
+/* Turns six times the reconstructions' part into the whole term, by adding the Lax-Friedrichs flux's part,
+ * which is -alpha (q1 - q0) / 2. In smooth flow the two nearly cancel. They are added before the division by
+ * 6, because the rounding error of 1/6 in only one of them would act as a diffusion. */
+KERNEL_FN void add_first_order(face_stencil stencil, lane flux[COMPONENTS])
 {
     lane rightward[COMPONENTS], leftward[COMPONENTS];
     load_split(stencil, RIGHTWARD, 0, rightward);
     load_split(stencil, LEFTWARD, 0, leftward);
     unrolled_for (int k = 0; k < COMPONENTS; k++)
-        flux[k] = splat(-0.5) * (leftward[k] + rightward[k]);
+        flux[k] = splat(1.0 / 6) * mul_add(splat(-3), leftward[k] + rightward[k], flux[k]);
 }
 
 #else
@@ -77,14 +79,14 @@ KERNEL_FN void half_change(face_stencil stencil, int half, int cell, int wind, l
         change[k] -= from[k];
 }
 
-/* The Lax-Friedrichs flux. */
-KERNEL_FN void first_order_flux(face_stencil stencil, lane flux[COMPONENTS])
+/* Turns six times the reconstructions' part into the whole flux, by adding the Lax-Friedrichs flux. */
+KERNEL_FN void add_first_order(face_stencil stencil, lane flux[COMPONENTS])
 {
-    lane leftward[COMPONENTS];
-    load_split(stencil, RIGHTWARD, 0, flux);
+    lane rightward[COMPONENTS], leftward[COMPONENTS];
+    load_split(stencil, RIGHTWARD, 0, rightward);
     load_split(stencil, LEFTWARD, 1, leftward);
     unrolled_for (int k = 0; k < COMPONENTS; k++)
-        flux[k] += leftward[k];
+        flux[k] = mul_add(splat(1.0 / 6), flux[k], rightward[k] + leftward[k]);
 }
 
 #endif
@@ -180,7 +182,7 @@ KERNEL_FN void wind_jumps(const face_constants *constants, face_stencil stencil,
 KERNEL_FN void face_flux(const face_constants *constants, face_stencil stencil, const face_setup *face,
                          const lane reconstructed[COMPONENTS], lane flux[COMPONENTS])
 {
-    lane increment[COMPONENTS], first_order[COMPONENTS];
+    lane increment[COMPONENTS];
     unrolled_for (int k = 0; k < COMPONENTS; k++)
         increment[k] = reconstructed[k];
     if (constants->flux != FLUX_LAX_FRIEDRICHS) { /* the upwind cells' own values are handed over too */
@@ -195,7 +197,5 @@ KERNEL_FN void face_flux(const face_constants *constants, face_stencil stencil, 
         flux[k] = increment[k];
     if (constants->characteristic)
         from_waves(&face->frame, increment, flux);
-    first_order_flux(stencil, first_order);
-    unrolled_for (int k = 0; k < COMPONENTS; k++)
-        flux[k] = mul_add(splat(1.0 / 6), flux[k], first_order[k]);
+    add_first_order(stencil, flux);
 }

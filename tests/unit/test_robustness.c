@@ -68,9 +68,9 @@ static ms_status solve(ms_simulation *simulation, ms_error *error)
     return MS_OK;
 }
 
-TEST(random_riemann_problems_end_positive_and_conservative)
+static void solve_all(ms_precision precision)
 {
-    const ms_options options = {.backend = MS_BACKEND_CPU, .threads = 1};
+    const ms_options options = {.backend = MS_BACKEND_CPU, .precision = precision, .threads = 1};
     unsigned short seed[3] = {1, 2, 3};
     int failures = 0;
     for (int n = 0; n < PROBLEMS; n++) {
@@ -91,9 +91,14 @@ TEST(random_riemann_problems_end_positive_and_conservative)
     assert_int_equal(failures, 0);
 }
 
+TEST(random_riemann_problems_end_positive_and_conservative) { solve_all(MS_DOUBLE); }
+
+TEST(so_they_do_in_mixed_precision) { solve_all(MS_MIXED); }
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(random_riemann_problems_end_positive_and_conservative)};
+        cmocka_unit_test(random_riemann_problems_end_positive_and_conservative),
+        cmocka_unit_test(so_they_do_in_mixed_precision)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -70,7 +70,11 @@ static void measure_row(benchmark *bench)
     for (int run = 0; run < MOST_RUNS_PER_ROW && row.timed.stepping_seconds < seconds_per_row; run++)
         if (time_run(bench, &row.timed) != MS_OK || lacks_precision(bench, &row.timed))
             return;
-    print_bench_row(&bench->report, &row);
+    if (row.timed.steps || row.timed.sample_steps)
+        print_bench_row(&bench->report, &row);
+    else
+        bench->error =
+            (ms_error){MS_BAD_INPUT, "the case takes no step, so there is nothing to time; raise time.end"};
 }
 
 /* Gives x this many cells, and keeps the other axes in proportion. */

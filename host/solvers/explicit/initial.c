@@ -73,7 +73,7 @@ static ms_status check_range(const problem *setup, const explicit_plan *plan,
     const double contrast =
         fmax(extremes[DENSITY] * extremes[THINNESS], extremes[THRUST] * extremes[COLDNESS]);
     const bool single = plan->layout.single, rounded = single || plan->mixed;
-    const double most_contrast = rounded ? 1e12 : 1e40, most_mach = single ? 100 : rounded ? 1000 : 1e5;
+    const double most_contrast = rounded ? 1e12 : 1e40, most_mach = single ? 100 : rounded ? 300 : 1e5;
     const char *way_out = rounded ? "; use double precision" : "";
     const node *initial = node_of(setup, "initial", NULL);
     for (int n = DENSITY; n <= COLDNESS; n++)

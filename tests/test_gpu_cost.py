@@ -1,0 +1,150 @@
+"""What each solver asks of a GPU, and what nvcc made of the kernels. A slower GPU shows here without a GPU."""
+
+import importlib
+import json
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+from solvers import EVERY_SOLVER
+from support import EXPLICIT_PRECISIONS, ROOT, assert_same_bits, case
+
+# The most that a step or a sample of each case in solvers.py may cost, and last the fewest blocks for a launch.
+KINDS = [
+    "launches",
+    "library_calls",
+    "waits",
+    "copies",
+    "fills",
+    "allocations",
+    "moved_bytes",
+    "kernel_bytes",
+]
+BUDGETS = {
+    "euler": (12, 0, 1.5, 1.5, 0, 0, 1200, 530_000, 4.2),
+    "limited": (21, 0, 1, 1, 0, 0, 400, 340_000, 2.9),
+    "periodic": (12, 0, 1.5, 1.5, 0, 0, 1200, 220_000, 2.6),
+    "taylor": (17, 0, 1, 1, 0, 0, 400, 600_000, 2.1),
+    "compact": (7, 0, 1, 1, 0, 0, 400, 130_000, 2.1),
+    "euler-3d": (8, 0, 1, 1, 0, 0, 720, 610_000, 6.2),
+    "scalar": (8, 0, 1, 1, 0, 0, 490, 30_000, 2.6),
+    "chaos": (9, 0, 1, 3, 0, 0, 4100, 330_000, 17),
+    "periodic-chaos": (9, 0, 1, 2, 0, 0, 3800, 360_000, 17),
+    "maxwell-samples": (1.1, 0, 0.45, 0.66, 0.43, 0.89, 150_000, 190_000, 24),
+    "euler-samples": (35, 0, 12, 14, 1.1, 13, 7200, 33_000, 1.3),
+    "kdv-samples": (0.71, 0.62, 0.22, 0.31, 0.25, 0.37, 9300, 48_000, 56),
+    "line": (8, 0, 1, 1, 0, 0, 440, 13_000, 1.3),
+    "maxwell": (7, 0, 1, 2, 0, 0, 910, 23_000, 3.2),
+    "kdv": (11, 10, 1, 2, 0, 0, 200, 16_000, 1),
+    "corrector": (9, 8, 1, 2, 0, 0, 1500, 15_000, 1),
+    "radau": (23, 2, 5, 8, 0, 0, 200, 73_000, 1),
+    "mesh": (210, 29, 23, 31, 17, 0, 97_000, 1_700_000, 1),
+    "strang": (110, 8, 25, 39, 0, 0, 5800, 530_000, 1),
+    "gas": (64, 5.5, 16, 24, 0, 0, 570, 760_000, 1),
+    "sath": (57, 0, 8, 8, 0, 0, 230, 240_000, 1),
+    "sath-weno": (67, 7, 16, 25, 0, 0, 560, 310_000, 1),
+}
+
+
+def report(machstem, description, *arguments):
+    command = [
+        sys.executable,
+        ROOT / "bench/gpu_cost.py",
+        machstem.save(description),
+        "--build",
+        machstem.build,
+    ]
+    command += ["--steps", "2", *arguments]
+    return subprocess.run(command, cwd=machstem.directory, capture_output=True, text=True, check=False)
+
+
+@pytest.mark.parametrize("name", EVERY_SOLVER)
+def test_each_solver_keeps_its_budget_and_has_no_race(machstem, traced, name):
+    process = report(machstem, EVERY_SOLVER[name], "--json")
+    assert process.returncode == 0, process.stderr
+    cost = json.loads(process.stdout)["totals"]
+    cost["moved_bytes"] = cost["copied_bytes"] + cost["filled_bytes"]
+    *most, fewest_blocks = BUDGETS[name]
+    for kind, budget in zip(KINDS, most, strict=True):
+        assert cost[kind] <= budget, f"{kind} have grown"
+        assert cost[kind] >= 0.8 * budget, f"{kind} have shrunk, so lower the budget"
+    assert cost["blocks_per_launch"] >= fewest_blocks
+
+
+@pytest.mark.parametrize("precision", EXPLICIT_PRECISIONS)
+def test_a_stage_makes_one_pass_over_memory(machstem, traced, precision):
+    """The three stages of a step read or write eight registers of four numbers a cell. The ghosts add a little."""
+    cost = json.loads(
+        report(machstem, case("waves", grid={"cells": [96, 90]}), "--json", "--precision", precision).stdout
+    )
+    (stage,) = (
+        kernel for name, kernel in cost["kernels"].items() if re.match("stage_kernel<.*weno5_z", name)
+    )
+    least = 8 * 4 * (4 if precision == "single" else 8) * cost["cells"]
+    assert least <= stage["kernel_bytes"] < 1.1 * least
+    assert (cost["unit"], stage["launches"], stage["blocks_per_launch"]) == ("step", 3, 6 * 6)
+
+
+@pytest.mark.parametrize("name", ["euler", "limited", "euler-3d", "scalar", "line"])
+def test_mixed_precision_has_no_race(machstem, traced, name):
+    run = (EVERY_SOLVER[name], "--precision", "mixed", "--max-steps", 3)
+    assert_same_bits(machstem.run(*run), machstem.run(*run, "--backend", "cuda", env=traced))
+
+
+def test_the_report_as_a_table_and_its_errors(machstem, traced):
+    assert re.search(
+        r"Each sample .*Allocations \| \d.*`ghost_kernel`",
+        report(machstem, EVERY_SOLVER["euler-samples"]).stdout,
+        re.S,
+    )
+    assert "later time.end" in report(machstem, case("sod", time={"end": 1e-9})).stderr
+    assert report(machstem, case("sod", grid={"cells": -1})).returncode == 2
+
+
+@pytest.mark.parametrize("architecture", ["sm_86", "sm_89"])
+def test_stage_kernels_do_not_spill_and_leave_room_for_two_blocks(machstem, architecture):
+    """Dynamic shared memory is not in the report: a static assertion in the kernel bounds it."""
+    reports = {path.stem: path.read_text() for path in machstem.build.glob("kernels/cuda/euler_*.report")}
+    if not any(f"'{architecture}'" in text for text in reports.values()):
+        pytest.skip(f"this build has no code for {architecture}")
+    assert len(reports) == 3 * 3
+    for model, text in reports.items():
+        kernels = re.findall(
+            rf"entry function '\w*stage_kernel(\w*)' for '{architecture}'.*?(\d+) bytes stack frame, (\d+) bytes spill stores"
+            r".*?Used (\d+) registers",
+            text,
+            re.DOTALL,
+        )
+        assert len(kernels) == 5
+        for name, stack, spills, registers in kernels:
+            assert (int(stack), int(spills)) == (0, 0), (model, name)
+            one_block_may_do = (
+                "double" in model and ("3d" in model or "with_anyILi4" in name) or model == "euler_3d_mixed"
+            )
+            assert (1 if one_block_may_do else 2) * 256 * int(registers) <= 65536, (model, name)
+
+
+@pytest.mark.parametrize(
+    ("precision", "most_in_double", "most_slots"), [("mixed", 200, 2100), ("single", 0, 1700)]
+)
+def test_the_machine_code_of_the_default_scheme(
+    plain_build, monkeypatch, precision, most_in_double, most_slots
+):
+    """For each cell and stage in 2D, on sm_86."""
+    monkeypatch.syspath_prepend(ROOT / "bench")
+    machine_code = importlib.import_module("machine_code")
+    if not shutil.which("nvcc") or not machine_code.find_nvdisasm():
+        pytest.skip("this needs nvcc and nvdisasm")
+    if (
+        "release 13.0"
+        not in subprocess.run(["nvcc", "--version"], capture_output=True, text=True, check=True).stdout
+    ):
+        pytest.skip("the counts are those of nvcc 13.0")
+    kernel = machine_code.count_kernels(precision, ["weno5_z"], machine_code.find_nvdisasm())["weno5_z"]
+    assert kernel.spilled_bytes == 0
+    assert kernel.counts["double"] <= most_in_double
+    assert (
+        900 < kernel.counts["single"] < kernel.issue_slots <= most_slots
+    )  # the arithmetic alone takes about 950
