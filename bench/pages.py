@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 BENCHMARKS = [
     "throughput",
+    "precisions",
     "sharpclaw",
     "long_runs",
     "published_costs",

@@ -35,7 +35,6 @@ def against_the_peak(program: Path, rounds: int, beside: str | None, peak: str) 
         "512 × 512, one thread": partial(speed, [512, 512]),
         "two threads": partial(speed, [512, 512], "--threads 2", 40),
         "two separate runs at once": partial(two_at_once, partial(speed, [512, 512])),
-        "single precision": partial(speed, [512, 512], "--precision single"),
         "2048 × 2048": partial(speed, [2048, 2048], steps=1),
         "3D, 64³": partial(speed, [64, 64, 64], "--set grid.z=[0,1]", 5),
         f"its {OPERATIONS} operations at the measured peak": lambda: OPERATIONS / first_number(peak),

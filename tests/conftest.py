@@ -7,14 +7,14 @@ import pytest
 
 pytest.register_assert_rewrite("support")
 
-from support import (
+from support import (  # noqa: E402
     MAIN_RECONSTRUCTIONS,
     ROOT,
     Program,
     assert_same_bits,
     assert_same_to_rounding,
     has_mixed_precision,
-)  # noqa: E402
+)
 
 
 def pytest_addoption(parser):

@@ -140,13 +140,17 @@ def test_implosion(solve):
     ],
 )
 @pytest.mark.thinned(3)
-def test_design_order_on_the_vortex(solve, reconstruction, order, grids, time):
-    """Only the core, with the exact state around it; short steps keep the stepper's error out of sight."""
+def test_design_order_on_the_vortex(solve_to_tolerance, reconstruction, order, grids, time):
+    """Only the core, with the exact state around it; short steps keep the stepper's error out of sight. The device
+    evaluates that state with its own exp and pow, so it agrees with the CPU only to rounding."""
     core = case(
         "vortex", grid={"x": [-3, 3], "y": [-3, 3]}, scheme={"reconstruction": reconstruction}, time=time
     )
     core["boundary"] = {"all": core["exact"]}
-    errors = [solve(merged(core, grid={"cells": [cells, cells]})).mean_error() for cells in grids]
+    errors = [
+        solve_to_tolerance(merged(core, grid={"cells": [cells, cells]}), tolerance=1e-12).mean_error()
+        for cells in grids
+    ]
     assert np.log(errors[0] / errors[1]) / np.log(grids[1] / grids[0]) > order - 0.3
 
 

@@ -4,8 +4,8 @@ import h5py
 import numpy as np
 import pytest
 from support import (
-    MAIN_RECONSTRUCTIONS,
     EXPLICIT_PRECISIONS,
+    MAIN_RECONSTRUCTIONS,
     SCHEMES,
     assert_conserved,
     assert_same_bits,

@@ -117,11 +117,11 @@ def test_stage_kernels_do_not_spill_and_leave_room_for_two_blocks(machstem, arch
             text,
             re.DOTALL,
         )
-        assert len(kernels) == 5
+        assert len(kernels) == 6
         for name, stack, spills, registers in kernels:
             assert (int(stack), int(spills)) == (0, 0), (model, name)
-            one_block_may_do = (
-                "double" in model and ("3d" in model or "with_anyILi4" in name) or model == "euler_3d_mixed"
+            one_block_may_do = model == "euler_3d_double" or (
+                model == "euler_2d_double" and re.search("with_anyILi[67]", name)
             )
             assert (1 if one_block_may_do else 2) * 256 * int(registers) <= 65536, (model, name)
 

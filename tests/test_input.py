@@ -137,7 +137,7 @@ def test_a_slip_is_named_with_its_line_and_nothing_is_written(machstem, old, new
         ("run double_mash", "did you mean 'double-mach'?"),
         ("run missing/case.yaml", "No such file"),
         ("run sod --threads 0", "whole number"),
-        ("run sod --precision half", "double or single"),
+        ("run sod --precision half", "double, mixed or single"),
         ("run sod --fast", "unknown option '--fast'"),
         ("run sod --set time.end", "KEY=VALUE"),
         ("run sod --set time.ned=1", "did you mean 'end'?"),

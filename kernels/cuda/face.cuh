@@ -20,13 +20,14 @@ namespace
     };
 RECONSTRUCTIONS(AS_TYPE)
 
-/* A kernel holds only the reconstructions of its width, so that it does not reserve registers for wider ones.
- */
+/* The reconstructions are sorted by the points in their stencils, with the narrowest together. A kernel holds
+ * only one sort, so that it does not reserve registers for wider ones. */
+#define POINTS_FOR(behind, ahead) ((behind) + (ahead) < 3 ? 4 : (behind) + 1 + (ahead))
 #define AS_CASE(function, name, behind, ahead, ...)                                                          \
-    if (GHOSTS_FOR(behind, ahead) == ghosts && reconstruction == RECONSTRUCTION_##function)                  \
+    if (POINTS_FOR(behind, ahead) == points && reconstruction == RECONSTRUCTION_##function)                  \
         return function(d, weights);
 
-template <int ghosts>
+template <int points>
 CALLED_FN real any_increment(int reconstruction, weight_constants weights, real d0, real d1, real d2, real d3,
                              real d4, real d5)
 {
@@ -35,14 +36,13 @@ CALLED_FN real any_increment(int reconstruction, weight_constants weights, real 
     return 0;
 }
 
-/* For a kernel with any stepper and flux, and any reconstruction of one width. */
-template <int ghost_cells> struct with_any {
-    static constexpr int ghosts = ghost_cells, behind = ghosts - 1,
-                         ahead = ghosts < MAX_GHOSTS ? ghosts : behind;
+/* For a kernel with any stepper and flux, and any reconstruction of one sort. */
+template <int points> struct with_any {
+    static constexpr int behind = (points - 1) / 2, ahead = points / 2, ghosts = GHOSTS_FOR(behind, ahead);
     static constexpr bool general = true;
     KERNEL_FN real increment(const real *d, const face_constants *constants)
     {
-        return any_increment<ghosts>(constants->reconstruction, weights_of(constants), d[0], d[1], d[2], d[3],
+        return any_increment<points>(constants->reconstruction, weights_of(constants), d[0], d[1], d[2], d[3],
                                      d[4], d[5]);
     }
 };

@@ -24,12 +24,12 @@ template <class Reconstruction> static stage_choice stage_with()
     return {stage_kernel<Reconstruction>, tile_memory<Reconstruction::ghosts>::bytes};
 }
 
-#define AS_GHOSTS(function, name, behind, ahead, ...) GHOSTS_FOR(behind, ahead),
+#define AS_POINTS(function, name, behind, ahead, ...) POINTS_FOR(behind, ahead),
 
 /* Only the schemes that most runs use get kernels of their own, which keeps the build short. */
 static stage_choice choose_stage(const explicit_plan *plan)
 {
-    static const int ghosts[RECONSTRUCTION_COUNT] = {RECONSTRUCTIONS(AS_GHOSTS)};
+    static const int points[RECONSTRUCTION_COUNT] = {RECONSTRUCTIONS(AS_POINTS)};
 #ifndef SCALAR_LAW
     const face_constants face = face_constants_for(plan);
     const bool usual = has_usual_splitting(&face) && !plan->taylor.order;
@@ -38,10 +38,11 @@ static stage_choice choose_stage(const explicit_plan *plan)
     if (usual && plan->reconstruction == RECONSTRUCTION_weno6_theta)
         return stage_with<with_weno6_theta>();
 #endif
-    const int width = ghosts[plan->reconstruction];
-    return width == 2   ? stage_with<with_any<2>>()
-           : width == 3 ? stage_with<with_any<3>>()
-                        : stage_with<with_any<4>>();
+    const int width = points[plan->reconstruction];
+    return width == 4   ? stage_with<with_any<4>>()
+           : width == 5 ? stage_with<with_any<5>>()
+           : width == 6 ? stage_with<with_any<6>>()
+                        : stage_with<with_any<7>>();
 }
 
 static cudaError_t prepare(const explicit_plan *plan)

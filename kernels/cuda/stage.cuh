@@ -65,10 +65,11 @@ KERNEL_FN bool tile_is_uniform(const stage_arguments &arguments, const tile_thre
  * ptxas spills a few to fit one more. */
 template <class Reconstruction> constexpr int resident_blocks()
 {
-    constexpr bool general = Reconstruction::general, widest = Reconstruction::ghosts == MAX_GHOSTS;
+    constexpr bool general = Reconstruction::general,
+                   wide = Reconstruction::behind + Reconstruction::ahead > 4;
     if (SINGLE_PRECISION)
-        return DIMENSIONS < 3 ? 4 - general : 3 - widest;
-    return MIXED_PRECISION || DIMENSIONS == 1 || (DIMENSIONS == 2 && !widest) ? 2 : 1;
+        return DIMENSIONS < 3 ? 4 - (general || wide) : 3 - (general && wide);
+    return MIXED_PRECISION || DIMENSIONS == 1 || (DIMENSIONS == 2 && !(general && wide)) ? 2 : 1;
 }
 
 template <class Reconstruction>

@@ -77,6 +77,8 @@ int main(int count, char **words)
         host[n] = n;
     count_up(mistake, device, compute);
     cudaMemcpyAsync(device, host, bytes + (mistake == "long copy"), cudaMemcpyHostToDevice, compute);
+    if (mistake == "early read on the host")
+        cudaStreamSynchronize(compute);
 
     reverse_arguments arguments = {mistake == "host pointer" ? on_stack : device,
                                    mistake == "read past the end"       ? 1
@@ -88,8 +90,8 @@ int main(int count, char **words)
                                                                   : bytes;
     if (mistake == "another device")
         cudaSetDevice(1);
-    if (mistake ==
-        "order of threads") /* the third launch, as the first, would run forward if they took turns */
+    /* The third launch, like the first, would run forward if the two orders took turns. */
+    if (mistake == "order of threads")
         count_up(mistake, device, compute);
     const cudaError_t launched =
         start(mistake == "order of threads" ? chain_kernel : reverse_kernel,

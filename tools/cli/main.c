@@ -11,7 +11,7 @@
 static const command commands[] = {
     {"run", "CASE", "Solve a case: a file, or the name of an installed case", "osbptqfrm",
      "machstem run double-mach --set grid.cells=[1600,400] -o fine", run_command},
-    {"check", "CASE", "Validate a case; print it with its defaults, and the memory it needs", "sbp",
+    {"check", "CASE", "Validate a case; print it with its defaults, and the memory it needs", "sbpt",
      "machstem check sod > my-case.yaml", check_command},
     {"converge", "CASE", "Print errors and orders on a series of grids", "sbptqNj",
      "machstem converge vortex --cells 40,80,160", converge_command},
