@@ -96,10 +96,10 @@ def test_a_case_too_large_for_the_device_is_refused_before_it_starts(machstem, s
 
 
 def test_the_memory_check_counts_the_threads_stacks(machstem, simulator):
-    """The simulator has room for 40 times 1024 threads."""
+    """The simulator has room for 40 times 1024 threads, and the first 1024 bytes of each stack are set aside already."""
     device = simulator | {"GPU_SIM_MEMORY": "100000000", "GPU_SIM_STACK": "9000"}
     for description in (EVERY_SOLVER["compact"], ALONE["mesh"]):
-        assert "need 369 MB" in machstem.run(description, *ON_GPU, env=device, code=4).process.stderr
+        assert "need 327 MB" in machstem.run(description, *ON_GPU, env=device, code=4).process.stderr
 
 
 def test_no_size_of_memory_lets_cusolver_fail_in_mid_run(machstem, simulator):
