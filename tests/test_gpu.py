@@ -8,7 +8,7 @@ import sys
 
 import pytest
 from solvers import ALONE, EVERY_SOLVER
-from support import Results, assert_same_bits, case, euler, has_real_gpu, merged
+from support import Results, assert_same_bits, case, has_real_gpu, merged, scalar
 
 SMALL = case("riemann-3", grid={"cells": [9, 7]}, time={"end": 0.02, "dt": 0.01}, output={"every": 0.01})
 ON_GPU = ("--backend", "cuda")
@@ -152,15 +152,9 @@ def test_an_odd_count_of_unknowns_and_a_failed_newton_attempt_suit_cusparse(mach
 
 @pytest.mark.slow
 def test_a_grid_may_have_more_rows_of_tiles_than_one_launch_takes(machstem, traced):
-    wave = {"rho": "2 + sin(9000*z)*(abs(z - 0.9995) < 0.001)", "p": 1, "w": 1}
-    flow = euler(
-        [4, 4, 5 * 65535 + 9],
-        wave,
-        "periodic",
-        1,
-        scheme={"stepper": "forward-euler", "reconstruction": "constant"},
-    )
-    run = (flow, "--precision", "mixed", "--max-steps", 1)
+    scheme = {"stepper": "forward-euler", "reconstruction": "constant"}
+    flow = scalar([4, 15 * 65535 + 9], ["u", "u"], {"u": "sin(9000*y)"}, "periodic", 1, scheme=scheme)
+    run = (flow, "--precision", "single", "--max-steps", 1)
     assert_same_bits(machstem.run(*run), machstem.run(*run, *ON_GPU, env=traced))
 
 
