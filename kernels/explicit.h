@@ -182,7 +182,6 @@ typedef struct {
                        backend_fault *fault);
     bool (*store_halos)(explicit_engine *engine, int target, backend_fault *fault);
 
-    /* What a GPU sets aside for each of its resident threads, once this plan's kernels run. NULL for a CPU.
-     */
+    /* What a GPU sets aside for each resident thread, once this plan's kernels run. NULL for a CPU. */
     size_t (*stack_bytes)(const explicit_plan *plan);
 } explicit_backend;

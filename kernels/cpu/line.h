@@ -15,8 +15,7 @@ typedef struct {
     lane outflow_y[DIMENSIONS > 1 ? TILE_ACROSS : 1][OUTFLOW_ROW];
     face_real split[SPLIT_ARRAYS][LINE];
     /* The fluxes through the faces. In mixed precision they replace the cells' own fluxes, and what the faces
-     * add to the mean flux replaces the weights in `split`. That keeps a line within the first-level cache.
-     */
+     * add to the mean flux replaces the weights in `split`. That spares the first-level cache. */
     real flux[COMPONENTS][LINE];
 } tile_scratch;
 

@@ -44,8 +44,7 @@ KERNEL_FN cell_span moving_cells(const tile_work *work, int axis, line_start sta
     return (cell_span){first > 0 ? first / step * step : 0, end < cells ? end : cells};
 }
 
-/* Sweeps the moving cells of a line, and meanwhile fetches the lines that start at `soon`, which may be NULL.
- */
+/* Sweeps the moving cells of a line. Meanwhile it fetches the lines that start at `soon`, unless NULL. */
 static cell_span sweep_moving(const tile_work *work, int axis, line_start start, int cells,
                               const real *const soon[2])
 {
@@ -73,9 +72,10 @@ static void keep_fluxes(const tile_work *work, int axis, line_start start, int c
     }
 }
 
-KERNEL_FN lane outflow_between(real ratio, lane near_flux, lane far_flux)
+/* From the flux through a cell's near face, and that through its far face, `neighbour` numbers on. */
+KERNEL_FN lane outflow_between(real ratio, const real *near, int neighbour)
 {
-    return ratio * (far_flux - near_flux);
+    return ratio * (load(near + neighbour) - load(near));
 }
 
 typedef struct {
@@ -94,7 +94,7 @@ KERNEL_FN void store_outflows(const tile_work *work, int axis, cell_span swept, 
             if (n >= swept.first && n < swept.end)
                 unrolled_for (int k = 0; k < COMPONENTS; k++) {
                     const real *near = fluxes + k * LINE + (n - swept.first) * FACE_LANES + part * LANES;
-                    outflow[k] = outflow_between(ratio, load(near), load(near + FACE_LANES));
+                    outflow[k] = outflow_between(ratio, near, FACE_LANES);
                 }
             store_cell(out.first + n * out.step + part * LANES, out.component_stride, axis, outflow);
         }
@@ -137,14 +137,12 @@ static void update_row(const tile_work *work, line_start row, int cells, cell_sp
         const bool moving = i >= swept.first && i < swept.end;
         const real *faces = fluxes + (moving ? i - swept.first : 0);
         lane old[COMPONENTS], outflow[COMPONENTS][DIMENSIONS], next[COMPONENTS];
-        unrolled_for (int k = 0; k < COMPONENTS; k++)
-            unrolled_for (int axis = 0; axis < DIMENSIONS; axis++)
-                outflow[k][axis] = axis == 0
-                                       ? moving ? outflow_between(constants.ratio[0], load(faces + k * LINE),
-                                                                  load(faces + k * LINE + 1))
-                                                : splat(0)
-                                   : axis == 1 ? load(outflow_y + k * TILE_X + i)
-                                               : load(out + k * registers.component_stride);
+        unrolled_for (int k = 0; k < COMPONENTS; k++) {
+            outflow[k][0] = moving ? outflow_between(constants.ratio[0], faces + k * LINE, 1) : splat(0);
+            unrolled_for (int axis = 1; axis < DIMENSIONS; axis++)
+                outflow[k][axis] =
+                    load(axis == 1 ? outflow_y + k * TILE_X + i : out + k * registers.component_stride);
+        }
         load_cell(registers.input + row.offset + i, registers.component_stride, 0, old);
         update_cell(&constants, &registers, row.offset + i, moved(row.place, 0, i), old, outflow, next);
         store_cell(out, registers.component_stride, 0, next);

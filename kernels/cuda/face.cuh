@@ -7,8 +7,7 @@
 namespace
 {
 /* For a Runge-Kutta kernel with one reconstruction, characteristic fields and global Lax-Friedrichs
- * splitting.
- */
+ * splitting. */
 #define AS_TYPE(function, name, cells_behind, cells_ahead, ...)                                              \
     struct with_##function {                                                                                 \
         static constexpr int behind = cells_behind, ahead = cells_ahead, ghosts = GHOSTS_FOR(behind, ahead); \

@@ -1,6 +1,5 @@
 /* One block's sweep along one axis of its tile:
- *   1. each thread splits the flux of its own cell into shared memory, and the first threads that of the
- * halo;
+ *   1. each thread splits the flux of its cell into shared memory, and the first threads also the halo's;
  *   2. in mixed precision, the same threads take the differences to the next cells, and round them;
  *   3. each thread computes the flux through one face;
  *   4. each thread takes the difference of its own cell's two faces.

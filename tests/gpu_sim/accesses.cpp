@@ -1,10 +1,9 @@
 /* Watches every access of a kernel to device and shared memory, to find races and to count the bytes moved.
- * The compiler's instrumentation for ThreadSanitizer makes the calls, and this file answers them in its
- * place.
+ * The compiler's instrumentation for ThreadSanitizer makes the calls, and this file answers them.
  *
  * Time is counted in epochs: a new one begins with each launch, block and barrier. Two accesses to a word
- * race if one writes and they come from different blocks of a launch, or from different threads in one epoch.
- */
+ * race if one writes and they come from different blocks of a launch, or from different threads in one
+ * epoch. */
 #include <cstdint>
 #include <cstdlib>
 #include <map>

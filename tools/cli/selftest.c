@@ -47,20 +47,24 @@ static const trial trials[] = {
      SET({"grid.cells", "[15, 6]"}, {"uncertainty.method", "sobol"}, {"uncertainty.samples", "40"})},
     {"3D waves", "waves", 2,
      SET({"grid.z", "[0, 1]"}, {"grid.cells", "[21, 13, 11]"}, {"initial.w", "0.3*sin(2*pi*(x + z))"})},
-    {"KdV", "soliton", 10, SET({"grid.cells", "3001"}, {"time.dt", "0.001"}), "u", TRANSFORMS},
-    {"KdV, forced and corrected", "kdv-forced", 10, SET({"scheme.stepper", "ifrk2"}), "u", TRANSFORMS},
+    {"KdV", "soliton", 10, SET({"grid.cells", "3001"}, {"time.dt", "0.001"}), .field = "u",
+     .roundings = TRANSFORMS},
+    {"KdV, forced and corrected", "kdv-forced", 10, SET({"scheme.stepper", "ifrk2"}), .field = "u",
+     .roundings = TRANSFORMS},
     {"KdV, sampling", "random-soliton", 1,
-     SET({"time", "{end: 0.003, dt: 0.001}"}, {"uncertainty.samples", "16"}), "u_mean", TRANSFORMS}};
+     SET({"time", "{end: 0.003, dt: 0.001}"}, {"uncertainty.samples", "16"}), .field = "u_mean",
+     .roundings = TRANSFORMS}};
 
 /* These have double precision only. Most have an odd number of unknowns, which tries the alignment of the
  * vectors that NVIDIA's libraries are given. */
 static const trial implicit_trials[] = {
-    {"implicit, a line", "viscous-burgers", 2, SET({"grid.cells", "301"}), "u", NEWTON},
-    {"implicit, a gas", "siweno-sod", 2, SET({"grid.cells", "41"}), "energy", NEWTON},
-    {"sath, polygons", "flood", 1, SET({"grid.voronoi", "100"}, {"scheme.tolerance", "1e-13"}), "u", NEWTON},
-    {"implicit, split", "split-humps", 1, SET({"grid.cells", "[23, 14]"}), "u", NEWTON},
-    {"implicit, quadrilaterals", "siweno-humps", 1, SET({"grid.cells", "[13, 11]"}, {"time.dt", "0.1"}), "u",
-     NEWTON}};
+    {"implicit, a line", "viscous-burgers", 2, SET({"grid.cells", "301"}), .field = "u", .roundings = NEWTON},
+    {"implicit, a gas", "siweno-sod", 2, SET({"grid.cells", "41"}), .field = "energy", .roundings = NEWTON},
+    {"sath, polygons", "flood", 1, SET({"grid.voronoi", "100"}, {"scheme.tolerance", "1e-13"}), .field = "u",
+     .roundings = NEWTON},
+    {"implicit, split", "split-humps", 1, SET({"grid.cells", "[23, 14]"}), .field = "u", .roundings = NEWTON},
+    {"implicit, quadrilaterals", "siweno-humps", 1, SET({"grid.cells", "[13, 11]"}, {"time.dt", "0.1"}),
+     .field = "u", .roundings = NEWTON}};
 
 typedef struct {
     ms_options options;

@@ -8,9 +8,9 @@ enum { MAX_OVERRIDES = 4 };
 typedef struct {
     const char *name, *installed_case;
     int steps;
-    const char *overrides[MAX_OVERRIDES][2];
+    int roundings;     /* how far a field may differ, in rounding errors of its largest value */
     const char *field; /* the only one to compare, or NULL for all */
-    int roundings;     /* how far it may differ, in rounding errors of its largest value */
+    const char *overrides[MAX_OVERRIDES][2];
 } trial;
 
 typedef struct {
