@@ -144,7 +144,7 @@ def test_a_program_may_select_another_device_between_calls(machstem, traced, pyt
     subprocess.run(command, cwd=machstem.directory, env=environment, check=True)
 
 
-def test_an_odd_count_of_unknowns_and_a_failed_newton_attempt_suit_cusparse(machstem, solve_to_tolerance):
+def test_an_odd_count_of_unknowns_suits_cusparse(solve_to_tolerance):
     """The simulator refuses vectors that are not aligned, and a substitution whose output was not cleared."""
     results = solve_to_tolerance(merged(ALONE["mesh"], grid={"cells": [5, 7]}))
     assert results.summary["linear_iterations"] > 0
