@@ -146,7 +146,9 @@ def test_a_program_may_select_another_device_between_calls(machstem, traced, pyt
 
 def test_an_odd_count_of_unknowns_suits_cusparse(solve_to_tolerance):
     """The simulator refuses vectors that are not aligned, and a substitution whose output was not cleared."""
-    results = solve_to_tolerance(merged(ALONE["mesh"], grid={"cells": [5, 7]}))
+    results = solve_to_tolerance(
+        merged(ALONE["mesh"], grid={"cells": [5, 7]}, scheme={"stepper": "backward-euler"})
+    )
     assert results.summary["linear_iterations"] > 0
 
 
