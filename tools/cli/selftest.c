@@ -55,12 +55,15 @@ static const trial trials[] = {
      SET({"time", "{end: 0.003, dt: 0.001}"}, {"uncertainty.samples", "16"}), .field = "u_mean",
      .roundings = TRANSFORMS}};
 
-/* These have double precision only. Most have an odd number of unknowns, which tries the alignment of the
- * vectors that NVIDIA's libraries are given. */
+/* These have double precision only. An odd number of unknowns tries the alignment of the vectors that
+ * cuSPARSE is given. */
 static const trial implicit_trials[] = {
     {"implicit, a line", "viscous-burgers", 2, SET({"grid.cells", "301"}), .field = "u", .roundings = NEWTON},
     {"implicit, a gas", "siweno-sod", 2, SET({"grid.cells", "41"}), .field = "energy", .roundings = NEWTON},
     {"sath, polygons", "flood", 1, SET({"grid.voronoi", "100"}, {"scheme.tolerance", "1e-13"}), .field = "u",
+     .roundings = NEWTON},
+    {"implicit, an odd number of unknowns", "siweno-humps", 1,
+     SET({"grid.cells", "[9, 7]"}, {"time.dt", "0.1"}, {"scheme.stepper", "backward-euler"}), .field = "u",
      .roundings = NEWTON},
     {"implicit, split", "split-humps", 1, SET({"grid.cells", "[23, 14]"}), .field = "u", .roundings = NEWTON},
     {"implicit, quadrilaterals", "siweno-humps", 1, SET({"grid.cells", "[13, 11]"}, {"time.dt", "0.1"}),
