@@ -44,7 +44,7 @@ def reference(machstem, plain_build):
 
 
 @pytest.mark.parametrize("test", SINES)
-def test_the_thesis_tests(machstem, reference, test):
+def test_the_thesis_tests(machstem, each_backend, reference, test):
     exact = reference(test)
     assert exact[[0, 8]] == pytest.approx(VALUES[test], abs=1e-10)
     for stepper in ["ifrk2", "etdrk2", "ifrk4", "etdrk4"]:
@@ -78,7 +78,7 @@ def test_the_installed_cases_give_the_known_values(solve_kdv, test):
         ("ifrk4", 0.005, 1.15e-7),
     ],
 )
-def test_soliton(machstem, stepper, dt, expected):
+def test_soliton(machstem, each_backend, stepper, dt, expected):
     results = machstem.run(case("soliton", scheme={"stepper": stepper}, time={"dt": dt}))
     exact = 6 / np.cosh(np.sqrt(0.5) * ((results["x"] + 1) % 40 - 20)) ** 2
     assert relative_error(results["u"], exact) == pytest.approx(expected, rel=0.05)
@@ -99,7 +99,7 @@ def cnoidal(x, t, m=0.9):
 
 
 @pytest.mark.parametrize(("dt", "expected"), [(0.01, 7.25e-7), (0.001, 6.8e-11)])
-def test_cnoidal_wave(machstem, dt, expected):
+def test_cnoidal_wave(machstem, each_backend, dt, expected):
     x = np.arange(64) * 2 * np.pi / 64
     np.savetxt(
         machstem.directory / "wave.csv", np.c_[x, cnoidal(x, 0)], delimiter=",", header="x,u", comments=""
@@ -110,7 +110,9 @@ def test_cnoidal_wave(machstem, dt, expected):
 
 @pytest.mark.parametrize(("corrector", "expected"), [(0, 1.09e-8), (2, 1.25e-9)])
 @pytest.mark.parametrize(("alpha", "beta", "period"), [(6, 0.5, 10), (-2e-9, 3e5, 1e-3), (1, -1, 2 * np.pi)])
-def test_any_period_and_coefficients(machstem, reference, corrector, expected, alpha, beta, period):
+def test_any_period_and_coefficients(
+    machstem, each_backend, reference, corrector, expected, alpha, beta, period
+):
     kappa = 2 * np.pi / period
     height, end, way = beta * kappa**2 / alpha, 1 / abs(beta * kappa**3), int(np.sign(beta))
     scaled = thesis(
@@ -127,7 +129,7 @@ def test_any_period_and_coefficients(machstem, reference, corrector, expected, a
     assert relative_error(found, reference(1)) == pytest.approx(expected, rel=0.02)
 
 
-def test_the_mean_is_part_of_the_linear_wave(machstem, reference):
+def test_the_mean_is_part_of_the_linear_wave(machstem, each_backend, reference):
     raised = {"initial": {"u": "2 + sin(x)"}}
     errors = [
         relative_error(machstem.run(thesis(1, "etdrk2", n, **raised))["u"], reference(1, **raised))
@@ -136,7 +138,7 @@ def test_the_mean_is_part_of_the_linear_wave(machstem, reference):
     assert errors == pytest.approx([6.5e-6, 7.5e-8], rel=0.03)
 
 
-def test_rebuilding_keeps_the_corrector_useful(machstem, reference):
+def test_rebuilding_keeps_the_corrector_useful(machstem, each_backend, reference):
     exact = reference(1, 1e-3, time={"end": 20})
     errors = [
         relative_error(machstem.run(thesis(1, "etdrk2", n, time={"end": 20}, scheme=scheme))["u"], exact)
@@ -146,12 +148,12 @@ def test_rebuilding_keeps_the_corrector_useful(machstem, reference):
     assert errors[3] < 2e-5
 
 
-def test_a_poor_corrector_costs_no_order(machstem, reference):
+def test_a_poor_corrector_costs_no_order(machstem, each_backend, reference):
     results = machstem.run(thesis(1, "etdrk4", 2, 0.001, scheme={"corrector_terms": 1, "corrector_modes": 2}))
     assert relative_error(results["u"], reference(1)) < 3e-12
 
 
-def test_the_first_corrector_helps_only_plain_runge_kutta(machstem, reference):
+def test_the_first_corrector_helps_only_plain_runge_kutta(machstem, each_backend, reference):
     weak = {"initial": {"u": "0.01*sin(x)"}, "grid": {"cells": 16}}
     exact = reference(1, **weak)
 
@@ -181,7 +183,7 @@ def test_order_with_a_forcing_that_moves_the_mean(solve_kdv, stepper, corrector)
     assert np.log2(errors[0] / errors[1]) == pytest.approx(int(stepper[-1]), abs=0.15)
 
 
-def test_padding_conserves_where_aliasing_does_not(machstem):
+def test_padding_conserves_where_aliasing_does_not(machstem, each_backend):
     coarse = case(
         "zabusky-kruskal", grid={"cells": 64}, time={"end": "3.6/pi", "dt": "3.6/pi/2000"}, output=None
     )
@@ -191,7 +193,7 @@ def test_padding_conserves_where_aliasing_does_not(machstem):
     assert "turn scheme.padding on" in aliased.process.stderr
 
 
-def test_two_solitons_pass_through_each_other(machstem, plain_build):
+def test_two_solitons_pass_through_each_other(machstem, each_backend, plain_build):
     results = machstem.run(case("two-solitons", output=None))
     assert results.summary["errors"]["u"]["linf"] < 1e-3
     for name, exact in {"mass": 12, "momentum": 48, "energy": -211.2}.items():
@@ -199,7 +201,7 @@ def test_two_solitons_pass_through_each_other(machstem, plain_build):
     assert results.history["u_max"].min() == pytest.approx(6, abs=0.01)
 
 
-def test_zabusky_and_kruskal_find_eight_solitons_and_a_near_return(machstem, plain_build):
+def test_zabusky_and_kruskal_find_eight_solitons_and_a_near_return(machstem, each_backend, plain_build):
     results = machstem.run(case("zabusky-kruskal", output={"every": None, "times": [0, "3.6/pi", "15/pi"]}))
     power = [np.abs(np.fft.rfft(results.frame(n)["u"])) ** 2 for n in range(4)]
     u = results.frame(1)["u"]

@@ -48,9 +48,12 @@ def test_each_command_has_help_with_an_example(machstem, command):
     assert f"Example: machstem {command}" in machstem(command, "--help").stdout
 
 
-def test_every_test_of_accuracy_is_repeated_on_a_gpu():
-    """As docs/gpu.md says."""
-    for path in ROOT.glob("tests/test_*_accuracy.py"):
-        assert re.search(r"usefixtures\(.*each_backend", path.read_text()) or "solve" in path.read_text(), (
-            path
-        )
+@pytest.mark.parametrize("path", sorted(ROOT.glob("tests/test_*_accuracy.py")), ids=lambda path: path.stem)
+def test_every_test_of_accuracy_is_repeated_on_a_gpu(path):
+    """As docs/gpu.md says. Each test, or its whole file, must take a fixture that repeats it."""
+    repeating = r"\b(each_backend|solve|solve_kdv|solve_to_tolerance|solver_for)\b"
+    text = path.read_text()
+    for_all = "".join(re.findall(r"^pytestmark = .*", text, re.MULTILINE))
+    tests = re.findall(r"^def (test_\w+)\(([^)]*)\)", text, re.MULTILINE)
+    assert tests
+    assert [name for name, fixtures in tests if not re.search(repeating, for_all + fixtures)] == []
