@@ -20,12 +20,13 @@ def test_a_row_for_each_choice(machstem):
         for precision in EXPLICIT_PRECISIONS
         for cells in (64, 144)
     ]
+    version = machstem("--version").stdout
     for row in rows:
         assert 3 * row["cell_updates_per_second"] * row["ns_per_cell_per_rhs"] == pytest.approx(1e9, rel=1e-4)
         assert row["cell_updates_per_second"] == pytest.approx(
             row["cells"] * row["steps"] / row["stepping_seconds"], rel=1e-4
         )
-        assert f"machstem {row['version']}" in machstem("--version").stdout
+        assert f"machstem {row['version']}" in version
         assert all(row[key] for key in ("device", "system", "compiler")) and "processor" in row
         assert (row["backend"] == "cuda") == ("driver for CUDA" in row["device_details"])
     assert len(machstem(*arguments, "--backend", "cpu", "--precision", "single").stdout.splitlines()) == 5

@@ -135,14 +135,15 @@ def test_the_machine_code_of_the_default_scheme(
     """For each cell and stage in 2D, on sm_86."""
     monkeypatch.syspath_prepend(ROOT / "bench")
     machine_code = importlib.import_module("machine_code")
-    if not shutil.which("nvcc") or not machine_code.find_nvdisasm():
+    nvdisasm = shutil.which("nvcc") and machine_code.find_nvdisasm()
+    if not nvdisasm:
         pytest.skip("this needs nvcc and nvdisasm")
     if (
         "release 13.0"
         not in subprocess.run(["nvcc", "--version"], capture_output=True, text=True, check=True).stdout
     ):
         pytest.skip("the counts are those of nvcc 13.0")
-    kernel = machine_code.count_kernels(precision, ["weno5_z"], machine_code.find_nvdisasm())["weno5_z"]
+    kernel = machine_code.count_kernels(precision, ["weno5_z"], nvdisasm)["weno5_z"]
     assert kernel.spilled_bytes == 0
     assert kernel.counts["double"] <= most_in_double
     assert (

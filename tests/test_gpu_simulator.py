@@ -7,10 +7,12 @@ import pytest
 from support import euler
 
 
-def make_mistake(machstem, mistake, **settings):
+def assert_outcome(machstem, mistake, outcome):
     program = machstem.build / "tests/gpu_sim/gpu_mistakes"
-    environment = os.environ | {"GPU_SIM_DEVICES": "2"} | settings
-    return subprocess.run([program, mistake], capture_output=True, text=True, check=False, env=environment)
+    environment = os.environ | {"GPU_SIM_DEVICES": "2"}
+    process = subprocess.run([program, mistake], capture_output=True, text=True, check=False, env=environment)
+    assert outcome in process.stdout + process.stderr
+    assert (process.returncode == 0) == (outcome in ("right", "wrong", "launch refused"))
 
 
 @pytest.mark.parametrize(
@@ -37,9 +39,7 @@ def make_mistake(machstem, mistake, **settings):
     ],
 )
 def test_the_simulator_catches(machstem, simulator, mistake, outcome):
-    process = make_mistake(machstem, mistake)
-    assert outcome in process.stdout + process.stderr
-    assert (process.returncode == 0) == (outcome in ("right", "wrong", "launch refused"))
+    assert_outcome(machstem, mistake, outcome)
 
 
 @pytest.mark.parametrize(
@@ -52,9 +52,7 @@ def test_the_simulator_catches(machstem, simulator, mistake, outcome):
     ],
 )
 def test_the_tracing_simulator_catches(machstem, traced, mistake, outcome):
-    process = make_mistake(machstem, mistake)
-    assert outcome in process.stdout + process.stderr
-    assert (process.returncode == 0) == (outcome == "right")
+    assert_outcome(machstem, mistake, outcome)
 
 
 @pytest.mark.parametrize("function", ["exp(t)", "(1 + t)^0.3", "1 + sin(t)"])
