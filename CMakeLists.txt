@@ -1,5 +1,9 @@
 cmake_minimum_required(VERSION 3.22)
-project(machstem VERSION 0.1.0 DESCRIPTION "Hyperbolic PDEs on CPUs and GPUs" LANGUAGES C)
+file(STRINGS include/machstem.h version REGEX "^#define MS_VERSION_")
+string(REGEX MATCHALL "[0-9]+" version "${version}")
+list(JOIN version . version)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS include/machstem.h)
+project(machstem VERSION ${version} DESCRIPTION "Hyperbolic PDEs on CPUs and GPUs" LANGUAGES C)
 
 option(MACHSTEM_CUDA "Build the CUDA module if a toolkit is found that works" ON)
 option(MACHSTEM_MPI "Build the MPI module if an MPI is found that works" ON)
@@ -48,8 +52,8 @@ list(FILTER host_sources EXCLUDE REGEX /host/ranks/mpi/)
 add_library(host OBJECT ${host_sources})
 target_compile_definitions(host PRIVATE MACHSTEM_VERSION="${PROJECT_VERSION}"
                            CASES_FROM_LIBRARY="../share/machstem/cases")
-set_source_files_properties(host/solvers/backends.c PROPERTIES COMPILE_DEFINITIONS "WHY_NO_CUDA=\"${why_no_cuda}\"")
-set_source_files_properties(host/ranks/team.c PROPERTIES COMPILE_DEFINITIONS "WHY_NO_MPI=\"${why_no_mpi}\"")
+set_source_files_properties(host/dispatch/backends.c PROPERTIES COMPILE_DEFINITIONS "WHY_NO_CUDA=\"${why_no_cuda}\"")
+set_source_files_properties(host/ranks/communicator.c PROPERTIES COMPILE_DEFINITIONS "WHY_NO_MPI=\"${why_no_mpi}\"")
 target_link_libraries(host PUBLIC host_flags cpu_backend hdf5_libraries PkgConfig::YAML PkgConfig::CAIRO
                       PkgConfig::GSL PkgConfig::LAPACK fftw OpenMP::OpenMP_C Threads::Threads ZLIB::ZLIB
                       ${CMAKE_DL_LIBS} m)
@@ -57,8 +61,11 @@ target_include_directories(host SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
 
 add_library(machstem SHARED)
 target_link_libraries(machstem PRIVATE host)
-if(NOT SKBUILD) # a wheel cannot hold links
-  set_target_properties(machstem PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+target_link_options(machstem PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/machstem.map)
+set_target_properties(machstem PROPERTIES LINK_DEPENDS ${PROJECT_SOURCE_DIR}/cmake/machstem.map)
+# Every release runs the programs of all earlier ones, so the soname never changes. A wheel cannot hold its links.
+if(NOT SKBUILD)
+  set_target_properties(machstem PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 endif()
 
 if(mpi_works)

@@ -25,7 +25,7 @@ HALO_SHARE = math.ceil(max(HALO_CELLS) / WARP) * WARP / THREADS
 # The share of warps that run the code of these functions. All warps run the rest, but for the halo's.
 SHARES = {
     "blend_in": 1 / 3,  # it appears twice, and the three stages of ssprk3 blend twice in all
-    **dict.fromkeys(["limit_face", "limit_in_tile", "limiter_reach", "add_source"], 0.0),
+    **dict.fromkeys(["limit_stencil_flux", "limit_in_tile", "limiter_reach", "add_terms"], 0.0),
     **dict.fromkeys(["whole_stencil_is_uniform", "skip_reconstruction", "halo_has_state"], 0.0),
 }
 
@@ -145,7 +145,9 @@ def count_kernels(precision: str, functions: list[str], nvdisasm: str) -> dict[s
         "SINGLE_PRECISION": int(precision == "single"),
         "MIXED_PRECISION": int(precision == "mixed"),
         "DIMENSIONS": 2,
-        "MODEL": "euler_2d",
+        "EQUATION": "euler",
+        "FACE_SCHEME": "splitting",
+        "MODEL": "euler_2d_splitting",
         "VARIANT": precision,
     }
     with tempfile.TemporaryDirectory() as folder:
@@ -167,10 +169,14 @@ def count_kernels(precision: str, functions: list[str], nvdisasm: str) -> dict[s
     kernels = {}
     for function in functions:
         used = re.search(
-            rf"with_{function}E\w*' for .*?(\d+) bytes spill stores.*?Used (\d+) reg", report, re.DOTALL
+            rf"stage_kernel\w*with_{function}E\w*' for .*?(\d+) bytes spill stores.*?Used (\d+) reg",
+            report,
+            re.DOTALL,
         )
         code = re.search(
-            rf"^\.text\.\w*with_{function}E\w*:(.*?)(^\.text\.|\Z)", listing, re.DOTALL | re.MULTILINE
+            rf"^\.text\.\w*stage_kernel\w*with_{function}E\w*:(.*?)(^\.text\.|\Z)",
+            listing,
+            re.DOTALL | re.MULTILINE,
         )
         if not used or not code:
             raise SystemExit(f"There is no kernel for {function}.")

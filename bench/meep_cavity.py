@@ -1,7 +1,7 @@
 #!/usr/bin/python3
-"""Solves realisations of the case `random-interfaces` with Meep, and prints its cell updates a second.
+"""Solves samples of the case `random-interfaces` with Meep, and prints its cell updates a second.
 
-The first figure is for stepping alone, the second includes each realisation's set-up. Meep is packaged for the
+The first figure is for stepping alone, the second includes each sample's set-up. Meep is packaged for the
 system's Python, so maxwell.py starts this as a program of its own.
 """
 
@@ -14,7 +14,7 @@ import meep  # type: ignore[import-not-found]
 RESOLUTION = 100
 
 
-def realise(levels: list[float]) -> Any:  # noqa: ANN401
+def build_sample(levels: list[float]) -> Any:  # noqa: ANN401
     """The level set's interfaces are ellipses, which Meep fills faster than it would call a formula."""
     ellipses = [
         meep.Ellipsoid(
@@ -41,8 +41,8 @@ def main() -> None:
     meep.verbosity(0)
     stepping, start = 0.0, time.perf_counter()
     for sample in range(samples):
-        share = (sample + 0.5) / samples
-        simulation = realise([-1 + 0.5 * share, -0.4 + 1.8 * share, 1.5 + 0.5 * share])
+        fraction = (sample + 0.5) / samples
+        simulation = build_sample([-1 + 0.5 * fraction, -0.4 + 1.8 * fraction, 1.5 + 0.5 * fraction])
         ready = time.perf_counter()
         for _ in range(steps):
             simulation.fields.step()

@@ -1,5 +1,8 @@
-# models.h has the same list.
-set(models euler_1d euler_2d euler_3d scalar_1d scalar_2d CACHE INTERNAL "")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS models.h)
+file(READ models.h table)
+string(REGEX MATCHALL "ROW\\([a-z_0-9]+, [1-3], [a-z]+" models "${table}")
+list(TRANSFORM models REPLACE "ROW\\((.+), (.), (.+)" "\\1_\\2d_\\3")
+set(models ${models} CACHE INTERNAL "")
 set(precisions double single CACHE INTERNAL "") # the models also come in mixed precision
 
 # The definitions that instantiate the kernels for a precision and, unless it is empty, a model.
@@ -7,11 +10,9 @@ function(kernel_definitions result precision model)
   string(COMPARE EQUAL ${precision} single single)
   string(COMPARE EQUAL ${precision} mixed mixed)
   set(definitions SINGLE_PRECISION=${single} MIXED_PRECISION=${mixed})
-  if(model MATCHES "_([1-3])d$")
-    list(APPEND definitions MODEL=${model} DIMENSIONS=${CMAKE_MATCH_1})
-  endif()
-  if(model MATCHES "^scalar")
-    list(APPEND definitions SCALAR_LAW)
+  if(model MATCHES "^(.+)_([1-3])d_(.+)$")
+    list(APPEND definitions MODEL=${model} EQUATION=${CMAKE_MATCH_1} DIMENSIONS=${CMAKE_MATCH_2}
+         FACE_SCHEME=${CMAKE_MATCH_3})
   endif()
   set(${result} ${definitions} PARENT_SCOPE)
 endfunction()
@@ -29,7 +30,7 @@ elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(avx512_scheduling -fschedule-insns)
 endif()
 
-add_library(cpu_backend STATIC cpu/explicit.c cpu/ghosts.c cpu/linear.c cpu/maxwell.c cpu/memory.c cpu/spectral.c
+add_library(cpu_backend STATIC cpu/explicit.c cpu/linear.c cpu/maxwell.c cpu/memory.c cpu/spectral.c
             cpu/tasks.c cpu/variants.c cpu/volumes.c)
 set_source_files_properties(cpu/tasks.c cpu/linear.c PROPERTIES COMPILE_OPTIONS
                             "-O3;$<TARGET_PROPERTY:kernel_flags,INTERFACE_COMPILE_OPTIONS>")
@@ -44,7 +45,7 @@ function(add_cpu_kernels source instruction_set precision model)
   set(target ${name}_${model}_${variant})
   kernel_definitions(definitions ${precision} "${model}")
   string(REPLACE mixed single face_variant ${variant})
-  if(name STREQUAL faces AND precision STREQUAL mixed)
+  if(source MATCHES "/faces/" AND precision STREQUAL mixed)
     list(TRANSFORM definitions REPLACE SINGLE_PRECISION=0 SINGLE_PRECISION=1)
   endif()
   add_library(${target} OBJECT ${source})
@@ -66,9 +67,14 @@ foreach(instruction_set IN LISTS instruction_sets)
   foreach(precision IN LISTS precisions ITEMS mixed)
     foreach(model IN LISTS models)
       add_cpu_kernels(cpu/model.c ${instruction_set} ${precision} ${model})
-      add_cpu_kernels(cpu/faces.c ${instruction_set} ${precision} ${model})
+      string(REGEX MATCH "[a-z]+$" face_scheme ${model})
+      add_cpu_kernels(cpu/faces/${face_scheme}.c ${instruction_set} ${precision} ${model})
     endforeach()
   endforeach()
+endforeach()
+
+foreach(model IN LISTS models)
+  add_cpu_kernels(cpu/ghosts.c scalar double ${model})
 endforeach()
 
 if(CUDAToolkit_FOUND)

@@ -3,6 +3,7 @@
 
 #include <stdio.h>
 
+#include "include/machstem.h"
 #include "kernels/explicit.h"
 #include "kernels/maxwell.h"
 #include "kernels/spectral.h"
@@ -30,13 +31,22 @@ static inline version_text cuda_version(int number)
     return version;
 }
 
-enum { ANY_TURN = -1 };
+/* In place of a device's index, this names the one that the calling thread has selected. */
+enum { CURRENT_DEVICE = -1 };
 
+/* The host asks these fields what a back end can do and what it prefers, and never which one it is. */
 typedef struct {
     const char *name;
-    /* Describes the device that a run would use, or says why there is none. The ranks on one machine take the
-     * devices in turn; a lone process passes ANY_TURN, and gets the device that its thread has selected. */
-    bool (*describe)(int turn, device_description *device, backend_fault *fault);
+    ms_backend kind;
+    bool has_own_memory; /* apart from the host's */
+    /* How many cells a launch needs to keep the device busy, or 0 if the host's threads do the work. */
+    int cells_to_fill;
+    /* How many cells one thread should take in turn in a Gauss-Seidel sweep. Long runs carry a change far in
+     * one sweep, but a GPU needs many runs. */
+    int sweep_run_length;
+    /* Selects a device for the calling thread and describes it, or says why there is none. An index beyond
+     * the last device wraps round, so that the ranks on one machine can take the devices in turn. */
+    bool (*describe)(int index, device_description *device, backend_fault *fault);
     const explicit_backend *explicit_solver;
     const maxwell_backend *maxwell_solver;
     const spectral_backend *spectral_solver;

@@ -1,5 +1,4 @@
-/* Where a grid is split among ranks, each holds some rows of its neighbours: its halos. They are copies of
- * the neighbours' edges. */
+/* Where ranks share a grid, each holds copies of its neighbours' edge rows, which are its halos. */
 #pragma once
 
 #include "kernels/layout.h"

@@ -12,7 +12,10 @@
 #define INLINED_FN static inline __attribute__((always_inline, unused))
 #endif
 
-enum { MAX_AXES = 3, MAX_COMPONENTS = 5, CACHE_LINE = 64 };
+/* Marks a parameter that a function takes only to fit a table or an interface. */
+#define UNUSED __attribute__((unused))
+
+enum { MAX_AXES = 3, MAX_SIDES = 2 * MAX_AXES, MAX_COMPONENTS = 8, CACHE_LINE = 64 };
 
 /* Absent axes have one cell, of width 1, centred on 0. */
 typedef struct {
@@ -20,7 +23,7 @@ typedef struct {
     double middle[MAX_AXES], width[MAX_AXES];
 } uniform_grid;
 
-/* Counted from the middle, so that mirror images about 0 are exact. */
+/* Centres are counted from the middle of the grid, so that mirror images about 0 are exact. */
 SHARED_FN double cell_centre(const uniform_grid *grid, int axis, int index)
 {
     return grid->middle[axis] + (index + 0.5 - 0.5 * grid->cells[axis]) * grid->width[axis];
@@ -55,7 +58,7 @@ SHARED_FN register_layout lay_out_register(const uniform_grid *grid, int compone
     register_layout layout = {single, components, ghosts, line, row_lines * line, {1, 0, 0}, 0};
     ptrdiff_t extent = components * row_lines * line;
     for (int axis = 1; axis < grid->dimensions; axis++) {
-        /* An odd number of lines, or a walk along this axis would use only a few of the cache's sets. */
+        /* The stride is an odd number of cache lines, or a walk along it would use only a few cache sets. */
         layout.stride[axis] = (extent / line | 1) * line;
         layout.origin += ghosts * layout.stride[axis];
         extent = layout.stride[axis] * (grid->cells[axis] + 2 * ghosts);
@@ -102,11 +105,21 @@ typedef struct {
 
 SHARED_FN cell_box whole_grid(const uniform_grid *grid)
 {
-    const cell_box box = {{0, 0, 0}, {grid->cells[0], grid->cells[1], grid->cells[2]}};
+    return (cell_box){{0, 0, 0}, {grid->cells[0], grid->cells[1], grid->cells[2]}};
+}
+
+/* The grid with so many more cells below and above it along each of its axes. */
+SHARED_FN cell_box widened_grid(const uniform_grid *grid, int below, int above)
+{
+    cell_box box = whole_grid(grid);
+    for (int axis = 0; axis < grid->dimensions; axis++) {
+        box.first[axis] -= below;
+        box.count[axis] += below + above;
+    }
     return box;
 }
 
-/* The ghost cells beyond side 2 * axis (low) or 2 * axis + 1 (high). Corners go with their last axis. */
+/* The ghost cells beyond side 2 * axis (low) or 2 * axis + 1 (high). A corner belongs to its last axis. */
 SHARED_FN cell_box ghost_box(const uniform_grid *grid, int ghosts, int side)
 {
     cell_box box;
@@ -121,6 +134,15 @@ SHARED_FN cell_box ghost_box(const uniform_grid *grid, int ghosts, int side)
 SHARED_FN size_t box_size(const cell_box *box)
 {
     return (size_t)box->count[0] * (size_t)box->count[1] * (size_t)box->count[2];
+}
+
+/* One of several nearly equal parts of a box, which is cut along an axis. */
+SHARED_FN cell_box box_part(cell_box box, int axis, int part, int parts)
+{
+    const int first = (int)((long long)box.count[axis] * part / parts);
+    box.first[axis] += first;
+    box.count[axis] = (int)((long long)box.count[axis] * (part + 1) / parts) - first;
+    return box;
 }
 
 /* The n-th cell of a box, x fastest. */

@@ -1,5 +1,6 @@
-/* What the Maxwell solver asks of a back end: Yee's scheme for many realisations, or for the modes of one
- * chaos expansion.
+/* What the Maxwell solver asks of a back end: Yee's scheme for many samples, or for the modes of one chaos
+ * expansion. A march is a run of steps without a wait. Its drive is the boundary values for those steps, and
+ * its record is what the probes saw.
  *
  * Site (i, j) holds Ez at that node, Hx half a cell below it and Hy half a cell to its left, for i up to
  * cells + 1 and likewise j. Every site is stepped alike; one that must not change has the coefficient 0. */
@@ -11,7 +12,7 @@
 enum { EZ, HX, HY, YEE_COMPONENTS };
 enum { MAX_DEGREE = 63 };
 
-/* Realisations are called members. A slab holds `width` of them side by side, in the order (j, component,
+/* The samples are called members. A slab holds `width` of them side by side, in the order (j, component,
  * mode, i, member). Zeros surround each line along i, and the rows. Strides count numbers. */
 typedef struct {
     int columns, rows, width, modes;
@@ -24,9 +25,8 @@ SHARED_FN yee_layout lay_out_sites(const int cells[2], int width, int modes, boo
     const ptrdiff_t lines = ((cells[0] + 2) * (ptrdiff_t)width + line - 1) / line + (width + line - 1) / line;
     const ptrdiff_t mode = (lines | 1) * line,
                     row = mode * modes * YEE_COMPONENTS; /* odd, to use all of a cache */
-    const yee_layout layout = {cells[0] + 2, cells[1] + 2, width, modes,
-                               mode,         mode * modes, row,   row * (cells[1] + 4)};
-    return layout;
+    return (yee_layout){cells[0] + 2, cells[1] + 2, width, modes,
+                        mode,         mode * modes, row,   row * (cells[1] + 4)};
 }
 
 SHARED_FN ptrdiff_t site_offset(const yee_layout *layout, int member, int component, int column, int row)
@@ -52,41 +52,41 @@ enum {
     SITES_COPIED, /* periodic images of the Ez that lies `link` numbers away */
     SITES_DRIVEN, /* Ez is number `link` of the drive */
     SITES_PROBED, /* goes to number `link` of the record */
-    SITES_BANDED, /* the first of a patch of sites in the bands of random variable `link` */
+    SITES_BANDED, /* the first of a group of sites in the bands of variable `link` */
     SITE_LISTS
 };
 
 /* In the band of a random interface a site's coefficient is a matrix, which acts along each line of modes in
  * which only that interface's variable changes. A line of m modes takes the leading m x m blocks of lower
- * triangular factors: W^T W if `inverse`, plus L L^T if `direct`. A site of a patch that is outside the band
+ * triangular factors: W^T W if `inverse`, plus L L^T if `direct`. A site of a group that is outside the band
  * has zeros. */
 typedef struct {
-    int patch_sites, variables, lines, entries;
+    int group_sites, variables, lines, entries;
     bool inverse, direct;
-    const int *line_starts; /* [variable][lines + 1], into the next; longest first */
+    const int *line_starts; /* [variable][lines + 1], into line_modes; longest first */
     const int *line_modes;  /* [variable][modes] */
-    const void *factors;    /* [patch][W, L][entries][patch_sites], in the run's precision */
+    const void *factors;    /* [group][W, L][entries][group_sites], in the run's precision */
 } band_plan;
 
 SHARED_FN int triangle_at(int row, int column) { return row * (row + 1) / 2 + column; }
 
-SHARED_FN size_t factors_per_patch(const band_plan *bands)
+SHARED_FN size_t factors_per_group(const band_plan *bands)
 {
-    return (size_t)(bands->inverse + bands->direct) * (size_t)bands->entries * (size_t)bands->patch_sites;
+    return (size_t)(bands->inverse + bands->direct) * (size_t)bands->entries * (size_t)bands->group_sites;
 }
 
 typedef struct {
-    bool single, periodic[2], surveyed;
+    bool single, periodic[2], has_diagnostics;
     int threads, members, media, longest_march;
     int drives; /* 1 if the members share their boundary values, else `members` */
     yee_layout fields, coefficients;
     site_list lists[SITE_LISTS];
     band_plan bands;
-    int own_rows[2]; /* the first and the end of those that are surveyed */
+    int own_rows[2]; /* the first and the end of those in the diagnostics */
     halo_plan halos;
 } yee_plan;
 
-/* Of a medium: the level at which it ends, and each component's coefficient, 1/epsilon or 1/mu. */
+/* A medium has the level at which it ends, and each component's coefficient, 1/epsilon or 1/mu. */
 typedef struct {
     double end, coefficients[YEE_COMPONENTS];
 } yee_medium;
@@ -94,20 +94,19 @@ typedef struct {
 /* A site's level set, or NaN for the coefficient 0; and its initial value. */
 typedef struct {
     double level, value;
-} yee_seed;
+} yee_initial_site;
 
-/* Over a column of sites: twice the energy that the scheme conserves, and the extremes of Ez. Of mode 0
- * alone. */
-enum { SURVEY_ENERGY, SURVEY_HIGHEST, SURVEY_DEEPEST, SURVEY_COUNT, SURVEY_ROWS = 32 };
+/* The diagnostics of mode 0 over a column of sites: twice the conserved energy, and the extremes of Ez. */
+enum { DIAGNOSTIC_ENERGY, DIAGNOSTIC_MAX, DIAGNOSTIC_NEGATED_MIN, DIAGNOSTIC_COUNT, DIAGNOSTIC_ROWS = 32 };
 
 /* Host memory that the engine owns, and the number of bytes in each. */
 enum {
-    BUFFER_SEEDS,  /* yee_seed [row][component][column] */
-    BUFFER_MEDIA,  /* yee_medium [member][medium] */
-    BUFFER_DRIVE,  /* double [step][driven site][drive] */
-    BUFFER_RECORD, /* double [step][probed site][member or mode] */
-    BUFFER_SURVEY, /* double [SURVEY_COUNT][column] */
-    BUFFER_MIRROR, /* a copy of the fields */
+    BUFFER_INITIAL,     /* yee_initial_site [row][component][column] */
+    BUFFER_MEDIA,       /* yee_medium [member][medium] */
+    BUFFER_DRIVE,       /* double [step][driven site][drive] */
+    BUFFER_RECORD,      /* double [step][probed site][member or mode] */
+    BUFFER_DIAGNOSTICS, /* double [DIAGNOSTIC_COUNT][column] */
+    BUFFER_STAGING,     /* a copy of the fields */
     BUFFER_HALOS,
     BUFFER_COUNT
 };
@@ -129,7 +128,7 @@ SHARED_FN size_t drive_length(const yee_plan *plan)
     return (size_t)plan->lists[SITES_DRIVEN].count * (size_t)plan->drives;
 }
 
-SHARED_FN size_t seed_count(const yee_plan *plan)
+SHARED_FN size_t site_count(const yee_plan *plan)
 {
     return (size_t)plan->fields.rows * YEE_COMPONENTS * (size_t)plan->fields.columns;
 }
@@ -137,24 +136,27 @@ SHARED_FN size_t seed_count(const yee_plan *plan)
 SHARED_FN size_t buffer_bytes(const yee_plan *plan, int buffer)
 {
     const size_t steps = (size_t)plan->longest_march;
-    const size_t bytes[BUFFER_COUNT] = {seed_count(plan) * sizeof(yee_seed),
+    const size_t bytes[BUFFER_COUNT] = {site_count(plan) * sizeof(yee_initial_site),
                                         (size_t)plan->members * (size_t)plan->media * sizeof(yee_medium),
                                         steps * drive_length(plan) * sizeof(double),
                                         (steps + 1) * record_length(plan) * sizeof(double),
-                                        SURVEY_COUNT * (size_t)plan->fields.columns * sizeof(double),
+                                        DIAGNOSTIC_COUNT * (size_t)plan->fields.columns * sizeof(double),
                                         slab_bytes(plan, &plan->fields, plan->members),
                                         halo_buffer_bytes(&plan->halos)};
     return bytes[buffer] + CACHE_LINE; /* so that none is empty */
 }
 
-/* The survey's sums over each SURVEY_ROWS rows, in the run's precision: [part][SURVEY_COUNT][mode_stride]. */
-SHARED_FN int survey_parts(const yee_plan *plan) { return divide_up(plan->fields.rows - 1, SURVEY_ROWS); }
-
-SHARED_FN size_t survey_bytes(const yee_plan *plan)
+/* The diagnostics of each DIAGNOSTIC_ROWS rows are one part: [part][DIAGNOSTIC_COUNT][mode_stride]. */
+SHARED_FN int diagnostics_parts(const yee_plan *plan)
 {
-    return CACHE_LINE + (plan->surveyed ? (size_t)survey_parts(plan) * SURVEY_COUNT *
-                                              (size_t)plan->fields.mode_stride * number_bytes(plan)
-                                        : 0);
+    return divide_up(plan->fields.rows - 1, DIAGNOSTIC_ROWS);
+}
+
+SHARED_FN size_t diagnostics_bytes(const yee_plan *plan)
+{
+    return CACHE_LINE + (plan->has_diagnostics ? (size_t)diagnostics_parts(plan) * DIAGNOSTIC_COUNT *
+                                                     (size_t)plan->fields.mode_stride * number_bytes(plan)
+                                               : 0);
 }
 
 /* A span of time over the cell width along each axis. */
@@ -162,8 +164,8 @@ typedef struct {
     double x, y;
 } yee_span;
 
-/* H alone goes through `kick`, unless that is 0, and row 0 of the record is taken. Then each step takes Ez
- * and H through `step`, and adds a row. A plan that is `surveyed` ends with a survey, for which H must lead
+/* First H alone moves on by `kick`, unless that is 0, and row 0 of the record is taken. Then each step moves
+ * Ez and H on by `step`, and adds a row. If the plan `has_diagnostics` they come last, and H must then lead
  * by half a step. */
 typedef struct {
     yee_span kick, step;
@@ -171,7 +173,7 @@ typedef struct {
     grid_piece piece; /* whole, unless it is one step without a kick */
 } yee_march;
 
-/* A kick and a step spoil so many rows at each end of a window, which the halos then mend. */
+/* A kick and a step leave this many rows wrong at each end of a window, until the halos replace them. */
 enum { YEE_HALO = 2 };
 
 /* The inner piece leaves the old H that the edges need. */
@@ -185,19 +187,18 @@ typedef struct maxwell_engine maxwell_engine;
 /* Calls return false after filling in the fault. All but `begin_copy`, an inner piece and incoming halos wait
  * for their work. */
 typedef struct {
-    /* How many numbers it would have side by side. */
+    /* Returns how many numbers the back end would like to have side by side. */
     int (*natural_width)(bool single);
     bool (*create)(const yee_plan *plan, maxwell_engine **engine, backend_fault *fault);
     void (*destroy)(maxwell_engine *engine);
     void *(*buffer)(maxwell_engine *engine, int which);
-    /* Starts some members from the seeds and from their own media. */
+    /* Starts some members from the initial sites and from their own media. */
     bool (*load)(maxwell_engine *engine, int first, int count, backend_fault *fault);
     bool (*march)(maxwell_engine *engine, const yee_march *march, backend_fault *fault);
-    /* Copies the fields to the mirror, and kicks the copy. Another thread may finish while marching goes on.
-     */
+    /* Copies the fields to the staging buffer, and kicks the copy. Another thread may finish the copy. */
     bool (*begin_copy)(maxwell_engine *engine, yee_span kick, int members, backend_fault *fault);
     bool (*finish_copy)(maxwell_engine *engine, backend_fault *fault);
-    /* Makes the mirror the fields. */
+    /* Loads the fields from the staging buffer. */
     bool (*restore)(maxwell_engine *engine, backend_fault *fault);
     /* Copies the edges to their buffer, or the `incoming` halos from there. */
     bool (*pass_halos)(maxwell_engine *engine, bool incoming, backend_fault *fault);

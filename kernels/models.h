@@ -1,24 +1,36 @@
-/* A model is a set of equations in a number of dimensions. Kernels that know the equations are compiled once
- * for each MODEL and each VARIANT, which is a precision and, on a CPU, an instruction set. */
+/* A model is an equation in a number of dimensions, with a face scheme. The explicit kernels are compiled
+ * once for each model and each VARIANT, which is a precision and, on a CPU, an instruction set.
+ *
+ * For each compilation the build defines EQUATION, DIMENSIONS and FACE_SCHEME from a row of the table below,
+ * and MODEL as their joint name, such as euler_2d_splitting. */
 #pragma once
 
 #include "kernels/explicit.h"
 
-/* kernels/CMakeLists.txt has the same list. */
-#define MODELS(ROW, variant)                                                                                 \
-    ROW(euler_1d, variant)                                                                                   \
-    ROW(euler_2d, variant) ROW(euler_3d, variant) ROW(scalar_1d, variant) ROW(scalar_2d, variant)
-enum { MODEL_COUNT = 5 };
+/* kernels/CMakeLists.txt reads these rows, so keep one on each line. */
+// clang-format off
+#define MODELS(ROW, extra)           \
+    ROW(euler, 1, splitting, extra)  \
+    ROW(euler, 2, splitting, extra)  \
+    ROW(euler, 3, splitting, extra)  \
+    ROW(scalar, 1, splitting, extra) \
+    ROW(scalar, 2, splitting, extra)
 
-SHARED_FN int model_of(const explicit_plan *plan)
-{
-    return (plan->scalar ? MAX_AXES : 0) + plan->grid.dimensions - 1;
-}
+#define EQUATION_HEADER    PATH_OF(kernels/math/equations/EQUATION.h)
+#define FACE_SCHEME_HEADER PATH_OF(kernels/math/faces/FACE_SCHEME.h)
+#define CUDA_FACES_HEADER  PATH_OF(kernels/cuda/faces/FACE_SCHEME.cuh)
+// clang-format on
+
+#define QUOTE_PATH(path) #path
+#define PATH_OF(path) QUOTE_PATH(path)
+#define PASTE_NAMES(first, second) first##_##second
+#define JOINED(first, second) PASTE_NAMES(first, second)
+#define MODEL_NAME(equation, dimensions, faces, suffix) equation##_##dimensions##d_##faces##_##suffix
+
+#define AS_MODEL_NUMBER(...) MODEL_NAME(__VA_ARGS__),
+enum { MODELS(AS_MODEL_NUMBER, number) MODEL_COUNT };
 
 /* Tables of kernels list the precisions in this order: double, single, mixed. */
 enum { PRECISION_COUNT = 3 };
 
 SHARED_FN int precision_of(const explicit_plan *plan) { return plan->mixed ? 2 : plan->layout.single; }
-
-#define PASTE_NAMES(first, second) first##_##second
-#define JOINED(first, second) PASTE_NAMES(first, second)

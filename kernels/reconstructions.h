@@ -25,7 +25,7 @@
 #define AS_ENUMERATOR(function, ...) RECONSTRUCTION_##function,
 enum { RECONSTRUCTIONS(AS_ENUMERATOR) RECONSTRUCTION_COUNT };
 
-/* Of muscl. */
+/* The slope limiters of muscl. */
 enum { LIMITER_MINMOD, LIMITER_VAN_LEER, LIMITER_SUPERBEE, LIMITER_CHAKRAVARTHY_OSHER };
 
 /* The most differences that a reconstruction reads, and the most cells on one side of a face. */

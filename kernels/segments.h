@@ -1,7 +1,8 @@
-/* How a survey divides a register, so that its totals have the same bits however the work is shared.
+/* How the diagnostics divide a patch, so that its totals have the same bits however the work is shared.
  *
- * Rows are cut into segments, and a segment into strands of every STRANDS-th cell. A strand is summed in
- * order, then a segment's strands are; segments are added exactly, so their order does not matter. */
+ * Rows are cut into segments. Within a segment, each partial sum takes every PARTIAL_SUMS-th cell in order,
+ * and then the partial sums are added in order. The segments are added exactly, in fixed point, so their
+ * order does not matter. */
 #pragma once
 
 #include <math.h>
@@ -9,17 +10,17 @@
 
 #include "kernels/explicit.h"
 
-enum { STRANDS = 16, SEGMENT = 512 };
+enum { PARTIAL_SUMS = 16, SEGMENT = 512 };
 
-SHARED_FN state_survey empty_survey(void)
+SHARED_FN state_diagnostics empty_diagnostics(void)
 {
-    state_survey survey;
-    memset(&survey, 0, sizeof survey);
-    for (int n = 0; n < WATCHED; n++) {
-        survey.lowest[n] = (double)INFINITY;
-        survey.highest[n] = -(double)INFINITY;
+    state_diagnostics diagnostics;
+    memset(&diagnostics, 0, sizeof diagnostics);
+    for (int n = 0; n < MONITORED; n++) {
+        diagnostics.lowest[n] = (double)INFINITY;
+        diagnostics.highest[n] = -(double)INFINITY;
     }
-    return survey;
+    return diagnostics;
 }
 
 SHARED_FN size_t segment_count(const uniform_grid *grid)

@@ -8,7 +8,7 @@
 typedef struct {
     int lines, cells, block; /* `cells` counts those of all lines */
     bool banded;             /* a line is a chain, whose blocks lie near the diagonal */
-    const int *starts;       /* [cell + 1], into the next */
+    const int *starts;       /* [cell + 1]: where each row begins in `columns` */
     const int *columns;      /* cells, rising along each row */
     const int *diagonals;    /* [cell]: which of its row's blocks */
     double *values;
@@ -25,16 +25,16 @@ SHARED_FN ptrdiff_t row_offset(const sparse_matrix *matrix, int block, int cell,
     return ((ptrdiff_t)matrix->starts[cell] * block + (ptrdiff_t)i * row_blocks(matrix, cell)) * block;
 }
 
-/* Turns a block into one of L by the diagonal block of U. If they are the same one, it factors that. */
+/* Turns a block into one of L, by dividing by U's diagonal block. That block itself is factored instead. */
 INLINED_FN void divide_block(int block, double *own, ptrdiff_t length, const double *pivots,
                              ptrdiff_t pivot_length)
 {
     for (int k = 0; k < block; k++) {
         const double inverse = 1 / pivots[k * pivot_length + k];
         for (int i = own == pivots ? k + 1 : 0; i < block; i++) {
-            const double share = own[i * length + k] *= inverse;
+            const double fraction = own[i * length + k] *= inverse;
             for (int j = k + 1; j < block; j++)
-                own[i * length + j] -= share * pivots[k * pivot_length + j];
+                own[i * length + j] -= fraction * pivots[k * pivot_length + j];
         }
     }
 }

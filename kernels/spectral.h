@@ -1,8 +1,8 @@
-/* What the KdV solver asks of a back end: steps of c' = lambda c + F for the Fourier modes c of many
- * realisations, called members, each with its own weights and its own time.
+/* What the KdV solver asks of a back end: steps of c' = lambda c + F for the Fourier modes c of many samples,
+ * called members, each with its own weights and its own time.
  *
  * Every stepper has one form. Stage s makes
- *     c + weight[s][0] c + sum over j <= s of weight[s][1 + j] dt F_j + shift[s],
+ *   c + weight[s][0] c + sum over j <= s of weight[s][1 + j] dt F_j + shift[s],
  * where F_0 is F at the state and F_j is F at what stage j - 1 made. The last stage makes the next state.
  * Only the low modes have a shift, which is how a corrector acts. */
 #pragma once
@@ -19,15 +19,15 @@ typedef struct {
     int slots[SPECTRAL_STAGES][STAGE_WEIGHTS]; /* where each weight is kept, or -1 if it is 0 */
 } spectral_tableau;
 
-/* A member's part in a step; with dt = 0 it stays as it is. For mode k, dt F is i k `gain` times the
- * unnormalised transform of the square, plus `forcing_gain` times that of the forcing. */
+/* A member's part in a step; with dt = 0 it stays as it is. For mode k, dt F is i k `nonlinear_scale` times
+ * the unnormalised transform of the square, plus `forcing_scale` times that of the forcing. */
 typedef struct {
-    double start, dt, end, gain, forcing_gain;
-} spectral_order;
+    double start, dt, end, nonlinear_scale, forcing_scale;
+} step_parameters;
 
-/* Each part of a member is surveyed for: sums over the modes of |c|^2, (k |c|)^2, and |c|^2 in the tail; over
- * the product grid, the sum of cubes, the maximum and minus the minimum; and then its share of each probe. */
-enum { SUM_SQUARES, SUM_SLOPES, SUM_TAIL, SUM_CUBES, PEAK_HIGHEST, PEAK_DEEPEST, SPECTRAL_SUMS };
+/* Each part of a member reports the sums of |c|^2, (k |c|)^2, and |c|^2 in the tail over its modes; the sum
+ * of cubes, the maximum and minus the minimum over its points; and then its term of each probe. */
+enum { SUM_SQUARES, SUM_SLOPES, SUM_TAIL, SUM_CUBES, GRID_MAX, GRID_NEGATED_MIN, SPECTRAL_SUMS };
 enum { PART_POINTS = 2048 };
 
 /* A series is the real parts of the modes and then the imaginary parts, in the run's precision, each padded
@@ -36,14 +36,14 @@ enum {
     ARRAY_PHASES,  /* series [probe]: a probe is the real part of the sum of its phases times the modes */
     ARRAY_CODE,    /* instruction: the forcing */
     ARRAY_WEIGHTS, /* series [slot] */
-    ARRAY_ORDERS,  /* spectral_order; after a cache line, a series of low modes for each stage's shift */
-    ARRAY_REPORT,  /* double: [part][SPECTRAL_SUMS + probes], then [low mode][real, imaginary] */
-    ARRAY_MIRROR,  /* series: a state on its way in or out */
-    HOST_ARRAYS,   /* the host sees those above */
-    ARRAY_STATE = HOST_ARRAYS,      /* series; there are two, and a step goes from one to the other */
+    ARRAY_STEP_PARAMETERS,     /* step_parameters; a cache line on, each stage's low modes' shifts */
+    ARRAY_REPORT,              /* double: [part][SPECTRAL_SUMS + probes], then [low mode][real, imaginary] */
+    ARRAY_STAGING,             /* series: a state on its way in or out */
+    HOST_ARRAYS,               /* the host sees those above */
+    ARRAY_STATE = HOST_ARRAYS, /* series; there are two, and a step goes from one to the other */
     ARRAY_SLOPES = ARRAY_STATE + 2, /* series [stage]: dt F */
     ARRAY_SPECTRUM,                 /* complex numbers, as transforms take and give them */
-    ARRAY_FORCED,                   /* likewise: the forcing */
+    ARRAY_FORCED,                   /* the same for the forcing */
     ARRAY_GRID,                     /* the points on which products are formed */
     SPECTRAL_ARRAYS
 };
@@ -83,13 +83,13 @@ typedef struct {
     void *arrays[SPECTRAL_ARRAYS];
 } spectral_state;
 
-SHARED_FN void *share_of(const spectral_state *state, int array, int member)
+SHARED_FN void *member_array(const spectral_state *state, int array, int member)
 {
     return (char *)state->arrays[array] + (size_t)member * state->plan.bytes[array];
 }
 
 /* A step goes from state `from` to the other, and reports on that. It leaves F there for the next step. A
- * `fresh` one, in which every dt is 0, is for when that F is not at hand. */
+ * `fresh` step has every dt equal to 0, and computes that F when there is none yet. */
 typedef struct {
     int from;
     bool fresh;
@@ -115,12 +115,12 @@ typedef struct spectral_engine spectral_engine;
 typedef struct {
     bool (*create)(const spectral_plan *plan, spectral_engine **engine, backend_fault *fault);
     void (*destroy)(spectral_engine *engine);
-    /* Has the arrays that the host sees, which start as zeros. */
+    /* Gives the arrays that the host sees, which start as zeros. */
     const spectral_state *(*shared)(spectral_engine *engine);
-    /* Takes in the phases and the code, and makes the mirror state 0. */
+    /* Takes in the phases and the code, and loads state 0 from the staging buffer. */
     bool (*load)(spectral_engine *engine, backend_fault *fault);
     bool (*step)(spectral_engine *engine, const spectral_step *step, backend_fault *fault);
-    /* Copies a state to the mirror. Another thread may finish while stepping goes on. */
+    /* Copies a state to the staging buffer. Another thread may finish while stepping goes on. */
     bool (*begin_copy)(spectral_engine *engine, int from, backend_fault *fault);
     bool (*finish_copy)(spectral_engine *engine, backend_fault *fault);
 } spectral_backend;

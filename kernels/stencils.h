@@ -7,7 +7,7 @@
 
 #include "kernels/layout.h"
 
-/* For values in a cell, and then for slopes across a face. Along the first axis a face is mid-window. */
+/* The windows for values in a cell, and then those for slopes across a face, which lies in their middle. */
 enum { WINDOW_1, WINDOW_3, WINDOW_5, WINDOW_3_BY_3, WINDOW_4, WINDOW_6, WINDOW_4_BY_5, NO_WINDOW };
 
 enum { MAX_WINDOW_CELLS = 20, MAX_STENCILS = 5, BIG_STENCIL = 0 };

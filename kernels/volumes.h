@@ -15,8 +15,8 @@ enum { MAX_BLOCK_SIZE = (TIME_LEVELS - 1) * GAS_COMPONENTS };
 
 enum { EDGE_FACTORS = 3 };
 
-/* An `adaptive` one moves, face by face, toward the `damping` rows where the solution is rough. The levels of
- * a `self_adaptive` one are the mean over the step and its end, and each has a flux that depends on both. */
+/* An `adaptive` tableau moves, face by face, toward the `damping` rows where the solution is rough. The
+ * levels of a `self_adaptive` one are the step's mean and its end, and their fluxes depend on both. */
 typedef struct {
     int stages;
     double rows[TIME_LEVELS][TIME_LEVELS];
@@ -25,7 +25,7 @@ typedef struct {
     bool self_adaptive;
 } implicit_tableau;
 
-/* The share of the step at which a level lies. */
+/* Returns the fraction of the step at which a level lies. */
 SHARED_FN double level_time(const implicit_tableau *tableau, int level)
 {
     double time = 0;
@@ -37,8 +37,7 @@ SHARED_FN double level_time(const implicit_tableau *tableau, int level)
 /* The first level whose fluxes count. */
 SHARED_FN int first_level(const implicit_tableau *tableau) { return tableau->rows[tableau->stages][0] == 0; }
 
-/* The squared differences that can make up roughness: across a face at each level, and in time on either
- * side. */
+/* The squared differences that measure roughness: across a face at each level, and in time on each side. */
 enum {
     ROUGH_START,
     ROUGH_THIRD,
@@ -81,19 +80,18 @@ typedef struct {
     double place[2], weight;
 } cell_point;
 
-/* A line that is not `active` is left alone. A `frozen` one has a Jacobian without the weights' derivatives.
- */
+/* A line that is not `active` is left alone. A `frozen` one's Jacobian omits the weights' derivatives. */
 typedef struct {
     double move;
     bool active, frozen;
-} line_order;
+} line_control;
 
-/* `turns` is in how many pieces an interval of u is searched for sonic points. */
+/* `sonic_intervals` is in how many pieces an interval of u is searched for sonic points. */
 typedef struct {
     const instruction *code;
     formula flux[2], speed[2], curvature[2], source, stiffness, diffusion, diffusion_slope;
     bool linear, steady, homogeneous; /* the flux is linear in u; has no t; has no x or y */
-    int turns;
+    int sonic_intervals;
     flux_kind numerical_flux;
     double gamma, max_speed;
 } volume_law;
@@ -120,47 +118,46 @@ typedef struct {
     int lines, cells, faces, sites, ghosts, row_stride, components, face_points, cell_points, reach;
     bool classical; /* the faces take the ideal weights of the tables */
     bool mild;      /* the weights have the power 1 */
-    bool swept; /* there is no matrix: the cells are solved one by one, in runs, of which those of a colour
-                   are apart */
+    bool swept;     /* cells are solved one by one, in runs; runs of one colour never touch */
     int run_length;
     const int *runs; /* by colour */
-    double least_theta, most_theta, theta_threshold;
+    double min_theta, max_theta, theta_threshold;
     unsigned roughness;
-    double roughness_epsilon, source_share;
+    double roughness_epsilon, source_fraction;
     implicit_tableau tableau;
     volume_law law;
-    volume_reconstruction values, slopes; /* tables by site; by face, or on a uniform grid by axis */
+    volume_reconstruction values, slopes; /* tables by site; and by face, or on a uniform grid by axis */
     sparse_matrix matrix;
 
     const volume_site *site_list;
     const volume_face *face_list;
     const int *face_starts, *cell_faces; /* the latter holds 2 face + the cell's side of it */
     const uint8_t *slots;                /* [entry of cell_faces][reach]: the block of the cell's row */
-    const int *homes;                    /* [cell]: its number in a state */
+    const int *state_indices;            /* [cell]: its number in a state */
     const double *volumes;
     const cell_point *points; /* [cell][cell_points], with a source */
     const int *probed;        /* numbers in a state */
 
-    double *states; /* [register][home][component]; both sweeps share them */
+    double *states; /* [register][state index][component], for both sweeps */
     double *vectors;
     face_damping *dampings;
-    line_order *orders;
+    line_control *controls;
     ghost_state *ghost_states;              /* this and those below are [level][...] */
     double *site_values, *reflected_values; /* the latter for the slopes, if there are ghost cells */
     face_waves *waves;
     double *edge_factors, *old_fluxes; /* if swept: [cell's edge][EDGE_FACTORS]; [cell][axis] */
     double *fluxes, *flux_slopes;      /* [face][component]; [face][reach][component][component] */
     double *sources, *source_slopes;   /* [cell]; [cell][window] */
-    double *shares, *totals;           /* of a reduction: [line][part][REDUCED_AT_ONCE]; [line][quantity] */
+    double *partials, *totals;         /* of a reduction: [line][part][REDUCED_AT_ONCE]; [line][quantity] */
 } volume_system;
 
-/* On all the edges of a cell. */
+/* Counts the quadrature points on all the edges of a cell. */
 SHARED_FN int edge_points(const volume_system *system)
 {
     return system->face_points > 1 ? 4 * FACE_POINTS : 2;
 }
 
-/* Even, because cuSPARSE needs each vector aligned to 16 bytes. */
+/* The stride is even, because cuSPARSE needs each vector aligned to 16 bytes. */
 SHARED_FN ptrdiff_t vector_stride(const volume_system *system)
 {
     return ((ptrdiff_t)system->cells * system->matrix.block + 1) / 2 * 2;
@@ -175,8 +172,8 @@ SHARED_FN int parts_of_line(const volume_system *system)
     return divide_up(system->cells / system->lines, PART_CELLS);
 }
 
-/* Each task is a function of kernels/math/volumes/, which says what it does; its items; and the fewest of
- * them that are worth sharing among threads. */
+/* Each row has a task, which is a function of kernels/math/volumes/; how many items it has; and the fewest
+ * items that are worth sharing among threads. */
 // clang-format off
 #define VOLUME_TASKS(ROW)                    \
     ROW(spread_values,    EACH_SITE, 20000)  \
@@ -187,17 +184,17 @@ SHARED_FN int parts_of_line(const volume_system *system)
     ROW(assemble_rows,    EACH_CELL, 1000)   \
     ROW(guess_unknowns,   EACH_CELL, 20000)  \
     ROW(move_unknowns,    EACH_CELL, 20000)  \
-    ROW(conclude_step,    EACH_CELL, 5000)   \
+    ROW(finish_step,    EACH_CELL, 5000)   \
     ROW(find_sath_fluxes, EACH_FACE, 200)    \
     ROW(begin_sweeps,     EACH_CELL, 5000)   \
     ROW(sweep_run,        EACH_COUNTED, 2)   \
     ROW(end_sweeps,       EACH_FACE, 20000)  \
-    ROW(keep_theta,       EACH_CELL, 20000)  \
+    ROW(store_theta,       EACH_CELL, 20000)  \
     ROW(combine_vectors,  EACH_PART, 40)     \
     ROW(multiply_vectors, EACH_PART, 40)     \
     ROW(measure_newton,   EACH_PART, 40)     \
     ROW(measure_rates,    EACH_PART, 20)     \
-    ROW(survey_state,     EACH_PART, 40)     \
+    ROW(diagnose_state,     EACH_PART, 40)     \
     ROW(join_parts,       EACH_TOTAL, 20000) \
     ROW(read_probed,      EACH_COUNTED, 20000)
 // clang-format on
@@ -217,7 +214,7 @@ typedef struct {
     double numbers[REDUCED_AT_ONCE];
 } volume_task;
 
-SHARED_FN double larger_or_nan(double a, double b) { return b > a || b != b ? b : a; }
+SHARED_FN double max_or_nan(double a, double b) { return b > a || b != b ? b : a; }
 
 /* What the reductions give. Those that are summed come first, and the others are maxima. */
 enum { NEWTON_SQUARES, NEWTON_UPDATE, NEWTON_SIZE, NEWTON_MEASURES };
@@ -241,26 +238,24 @@ SHARED_FN int item_count(const volume_system *system, const volume_task *task, t
 typedef struct volume_engine volume_engine;
 typedef struct linear_solver linear_solver;
 
-/* Calls return false after filling in the fault. Only `fetch` waits. Memory and solvers go with the engine.
- */
+/* Calls return false after filling in the fault. Only `fetch` waits. The engine owns memory and solvers. */
 typedef struct {
     bool (*create)(int threads, volume_engine **engine, backend_fault *fault);
     void (*destroy)(volume_engine *engine);
-    /* Zeros, for tasks or else for the host to fetch into. */
+    /* Allocates zeros, for the tasks or else for the host to fetch into. */
     bool (*allocate)(volume_engine *engine, size_t bytes, bool for_host, void **memory, backend_fault *fault);
-    /* Points at what tasks can read of a table, which must outlive the engine. */
+    /* Makes a table readable by the tasks, and may change the pointer. The table must outlive the engine. */
     bool (*adopt)(volume_engine *engine, const void **table, size_t bytes, backend_fault *fault);
     bool (*send)(volume_engine *engine, void *to, const void *from, size_t bytes, backend_fault *fault);
     bool (*fetch)(volume_engine *engine, void *to, const void *from, size_t bytes, backend_fault *fault);
     bool (*run)(volume_engine *engine, const volume_system *system, const volume_task *task,
                 backend_fault *fault);
 
-    /* `pattern` is the host's, and `matrix` the tasks'. A `direct` solver has only `solve`, and any other the
-     * rest. */
+    /* `pattern` is the host's, and `matrix` the tasks'. A `direct` solver has only `solve`. */
     bool (*open_solver)(volume_engine *engine, const sparse_matrix *pattern, const sparse_matrix *matrix,
                         linear_solver **solver, bool *direct, backend_fault *fault);
-    /* The `orders` are the host's. A singular line gets values that are not finite. */
-    bool (*solve)(linear_solver *solver, const line_order *orders, const double *from, double *to,
+    /* The `controls` are the host's. A singular line gets values that are not finite. */
+    bool (*solve)(linear_solver *solver, const line_control *controls, const double *from, double *to,
                   backend_fault *fault);
     bool (*factor)(linear_solver *solver, backend_fault *fault);
     bool (*precondition)(linear_solver *solver, const double *from, double *to, backend_fault *fault);

@@ -156,8 +156,8 @@ def test_the_coefficients_are_an_expansion_of_the_solution(machstem):
             degrees = frame[f"{name}_degree"].values.astype(int)
             basis *= np.sqrt(2 * degrees + 1) * legendre.legvander(s, 12)[0, degrees]
         expanded = np.tensordot(basis, modes.values, 1)
-    certain = machstem.run(merged(small(), uncertainty=None, constants={"a": 0.05, "b": 0.35}))["Ez"]
-    assert np.std(expanded - certain) < 0.15 * np.std(results["Ez_mean"] - certain)
+    deterministic = machstem.run(merged(small(), uncertainty=None, constants={"a": 0.05, "b": 0.35}))["Ez"]
+    assert np.std(expanded - deterministic) < 0.15 * np.std(results["Ez_mean"] - deterministic)
 
 
 def test_a_falling_or_curved_interface_is_treated_as_sampling_treats_it(machstem):
@@ -184,11 +184,11 @@ def test_the_variables_need_no_scaling(machstem):
 
 def test_identical_media_leave_nothing_random(machstem):
     same = merged(small(), equation={"media": [{"mu": 2}] * 3})
-    chaos, certain = (
+    chaos, deterministic = (
         machstem.run(same),
         machstem.run(merged(same, uncertainty=None, constants={"a": 0, "b": 1})),
     )
-    assert chaos["Hx_mean"] == pytest.approx(certain["Hx"], abs=1e-14)
+    assert chaos["Hx_mean"] == pytest.approx(deterministic["Hx"], abs=1e-14)
     assert chaos["Ez_variance"].max() == 0
 
 

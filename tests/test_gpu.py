@@ -199,7 +199,7 @@ def test_selftest_finds_a_device_that_gets_only_the_probes_wrong(machstem, trace
     symbols = subprocess.run(
         ["nm", traced["MACHSTEM_CUDA_MODULE"]], capture_output=True, text=True, check=True
     ).stdout
-    (offset,) = re.findall(r"^(\w+) t _ZL12probe_kernel15probe_arguments$", symbols, re.MULTILINE)
+    (offset,) = re.findall(r"^(\w+) t _ZL12probe_kernel16gather_arguments$", symbols, re.MULTILINE)
     faulty = os.environ | traced | {"GPU_SIM_SKIP": str(int(offset, 16)), "TMPDIR": str(machstem.directory)}
     with subprocess.Popen(
         [machstem.path, "selftest"], env=faulty, stdout=subprocess.PIPE, text=True

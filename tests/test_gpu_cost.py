@@ -23,19 +23,19 @@ KINDS = [
     "kernel_bytes",
 ]
 BUDGETS = {
-    "euler": (12, 0, 1.5, 1.5, 0, 0, 1200, 530_000, 4.2),
-    "limited": (21, 0, 1, 1, 0, 0, 400, 340_000, 2.9),
-    "periodic": (12, 0, 1.5, 1.5, 0, 0, 1200, 220_000, 2.6),
-    "taylor": (17, 0, 1, 1, 0, 0, 400, 600_000, 2.1),
-    "compact": (7, 0, 1, 1, 0, 0, 400, 130_000, 2.1),
-    "euler-3d": (8, 0, 1, 1, 0, 0, 720, 610_000, 6.2),
-    "scalar": (8, 0, 1, 1, 0, 0, 490, 30_000, 2.6),
+    "euler": (12, 0, 1.5, 1.5, 0, 0, 1100, 530_000, 4.2),
+    "limited": (21, 0, 1, 1, 0, 0, 320, 340_000, 2.9),
+    "periodic": (12, 0, 1.5, 1.5, 0, 0, 1100, 220_000, 2.6),
+    "taylor": (17, 0, 1, 1, 0, 0, 320, 600_000, 2.1),
+    "compact": (7, 0, 1, 1, 0, 0, 320, 130_000, 2.1),
+    "euler-3d": (8, 0, 1, 1, 0, 0, 690, 610_000, 6.2),
+    "scalar": (8, 0, 1, 1, 0, 0, 280, 30_000, 2.6),
     "chaos": (9, 0, 1, 3, 0, 0, 4100, 330_000, 17),
     "periodic-chaos": (9, 0, 1, 2, 0, 0, 3800, 360_000, 17),
     "maxwell-samples": (1.1, 0, 0.45, 0.66, 0.43, 0.89, 150_000, 190_000, 24),
-    "euler-samples": (35, 0, 12, 14, 1.1, 13, 7200, 33_000, 1.3),
+    "euler-samples": (6, 0, 1.8, 2.4, 0.19, 2.6, 7500, 40_000, 9),
     "kdv-samples": (0.71, 0.62, 0.22, 0.31, 0.25, 0.37, 9300, 48_000, 56),
-    "line": (8, 0, 1, 1, 0, 0, 440, 13_000, 1.3),
+    "line": (8, 0, 1, 1, 0, 0, 320, 13_000, 1.3),
     "maxwell": (7, 0, 1, 2, 0, 0, 910, 23_000, 3.2),
     "kdv": (11, 10, 1, 2, 0, 0, 200, 16_000, 1),
     "corrector": (9, 8, 1, 2, 0, 0, 1500, 15_000, 1),
@@ -87,6 +87,18 @@ def test_a_stage_makes_one_pass_over_memory(machstem, traced, precision):
     assert (cost["unit"], stage["launches"], stage["blocks_per_launch"]) == ("step", 3, 6 * 6)
 
 
+def test_samples_share_their_launches(machstem, traced):
+    """The report is for one sample, so the whole run costs that times their number."""
+    whole = {}
+    for samples in [2, 64]:
+        description = case("random-sod", uncertainty={"samples": samples, "method": "monte-carlo"})
+        cost = json.loads(report(machstem, description, "--json").stdout)["totals"]
+        whole[samples] = {
+            kind: samples * cost[kind] for kind in ["launches", "waits", "copies", "allocations"]
+        }
+    assert whole[64] == whole[2]
+
+
 @pytest.mark.parametrize("name", ["euler", "limited", "euler-3d", "scalar", "line"])
 def test_mixed_precision_has_no_race(machstem, traced, name):
     run = (EVERY_SOLVER[name], "--precision", "mixed", "--max-steps", 3)
@@ -95,7 +107,7 @@ def test_mixed_precision_has_no_race(machstem, traced, name):
 
 def test_the_report_as_a_table_and_its_errors(machstem, traced):
     assert re.search(
-        r"Each sample .*Allocations \| \d.*`ghost_kernel`",
+        r"Each sample .*Allocations \| \d.*`ghost_kernel<true>`",
         report(machstem, EVERY_SOLVER["euler-samples"]).stdout,
         re.S,
     )
@@ -120,8 +132,8 @@ def test_stage_kernels_do_not_spill_and_leave_room_for_two_blocks(machstem, arch
         assert len(kernels) == 6
         for name, stack, spills, registers in kernels:
             assert (int(stack), int(spills)) == (0, 0), (model, name)
-            one_block_may_do = model == "euler_3d_double" or (
-                model == "euler_2d_double" and re.search("with_anyILi[67]", name)
+            one_block_may_do = model == "euler_3d_splitting_double" or (
+                model == "euler_2d_splitting_double" and re.search("with_anyILi[67]", name)
             )
             assert (1 if one_block_may_do else 2) * 256 * int(registers) <= 65536, (model, name)
 

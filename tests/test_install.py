@@ -48,7 +48,8 @@ def test_a_moved_installation_runs_and_links(machstem, plain_build, tmp_path):
 
 
 def test_the_library_is_versioned_and_exports_its_header_alone(machstem, plain_build):
-    exported = shell("nm -D --defined-only -j lib/libmachstem.so", machstem.build).split()
+    listed = shell("nm -D --defined-only -j lib/libmachstem.so", machstem.build).split()
+    exported = [name.split("@")[0] for name in listed if not name.startswith("MACHSTEM_")]
     assert set(exported) == set(
         re.findall(r"MS_API [^(]*?(ms_\w+)\(", (ROOT / "include/machstem.h").read_text())
     )

@@ -137,7 +137,7 @@ def test_a_local_flux_stops_when_u_reaches_an_inflection(machstem):
         ({"boundary": {"all": "wall"}}, "no velocity to reflect"),
         ({"equation": {"flux": "sin(5*u)"}, "scheme": {"flux": "roe"}}, "inflection"),
         ({"equation": {"flux": "abs(u - 0.3) - 2*max(u, 0.6)"}, "scheme": {"flux": "roe"}}, "inflection"),
-        ({"scheme": {"positivity": True}}, "only to the Euler equations"),
+        ({"scheme": {"positivity": True}}, "only to a system"),
         ({"scheme": {"stepper": "lat3", "reconstruction": "weno5-z"}}, "weno5-z with lat3 is unstable"),
         (
             {"scheme": {"stepper": "forward-euler", "reconstruction": "eno3"}},

@@ -7,7 +7,7 @@ typedef struct {
     struct arena_block *last;
 } arena;
 
-/* Zeroed memory, or NULL. */
+/* Returns zeroed memory, or NULL if there is none. */
 void *arena_allocate(arena *memory, size_t count, size_t size);
 char *arena_copy_text(arena *memory, const char *text, size_t length);
 

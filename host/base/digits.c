@@ -23,7 +23,7 @@ static short_text by_printf(double value)
     return shortest;
 }
 
-/* As %g would write digits x 10^-places, for a number below 1e15. */
+/* Writes digits x 10^-places as %g would. The number must be below 1e15. */
 static short_text lay_out(bool negative, long long digits, int places)
 {
     char reversed[24];
@@ -46,8 +46,8 @@ static short_text lay_out(bool negative, long long digits, int places)
     return text;
 }
 
-/* Fifteen digits are tested by one exact division. Seventeen have room for the extended products' rounding.
- */
+/* Tries 15 digits, and checks by one exact division that they read back. Otherwise it writes 17, which are
+ * enough even though the scaling in long double is rounded. */
 short_text exact_digits(double value)
 {
     const double size = fabs(value);

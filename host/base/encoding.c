@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Known by the byte-order mark, or else by the zero bytes of a first character that is ASCII. */
+/* Recognises UTF-16 and UTF-32 by the byte-order mark, or by the zero bytes of a first ASCII character. */
 static const char *wide_encoding(const text_buffer *text)
 {
     if (text->length < 4)

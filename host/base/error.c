@@ -2,12 +2,11 @@
 
 #include <errno.h>
 #include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "host/base/text.h"
 
-/* A quotation may be cut within a character, and a path may be in any encoding. */
+/* The message is made valid UTF-8, since a quotation may be cut short and a path has no fixed encoding. */
 static void format_message(char *message, size_t size, const char *format, va_list arguments)
 {
     format_into(message, size, format, arguments);

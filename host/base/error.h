@@ -20,7 +20,7 @@ PRINTF_LIKE(3) void describe_failure(ms_error *error, ms_status status, const ch
             return tried;                                                                                    \
     } while (0)
 
-/* "cannot <action> '<path>': <errno's text>". A wrong path is bad input; the rest is a lack of resources. */
+/* Reports "cannot <action> '<path>': <cause>". A wrong path is bad input; all else is a lack of resources. */
 ms_status system_failure(ms_error *error, const char *action, const char *path);
 
 PRINTF_LIKE(2) void notify(const ms_options *options, const char *format, ...);

@@ -14,7 +14,7 @@ typedef struct {
 /* Fails if the path is too long. */
 PRINTF_LIKE(3) ms_status make_path(file_path *path, ms_error *error, const char *format, ...);
 
-/* A path relative to the directory that holds this library. */
+/* Makes a path relative to the directory that holds this library. */
 ms_status beside_library(const char *relative, file_path *path, ms_error *error);
 
 bool is_directory(const char *path);
@@ -25,16 +25,16 @@ ms_status make_directory(const char *path, ms_error *error);
 /* Appends a file of at most `limit` bytes to `contents`. */
 ms_status read_file(const char *path, size_t limit, text_buffer *contents, ms_error *error);
 
-/* CRC-32, going on from that of the bytes before, or from 0. */
+/* Continues the CRC-32 `before` over more bytes. A new checksum starts from 0. */
 unsigned checksum_of(unsigned before, const void *bytes, size_t count);
 
-/* False, with errno set, unless every byte was written. */
+/* Returns false, with errno set, unless every byte was written. */
 bool write_all(int descriptor, const char *bytes, size_t count);
 
 /* Waits until a file or a directory is on the disk. One that is gone needs no waiting. */
 ms_status sync_file(const char *path, ms_error *error);
 
-/* The name under which to write a file, for finish_file(). */
+/* Gives the temporary name under which to write a file before finish_file() renames it. */
 ms_status partial_path(const char *path, file_path *partial, ms_error *error);
 
 /* Gives a partial file its name if `written` is MS_OK, and removes it otherwise. */

@@ -1,16 +1,24 @@
 #include "host/base/hdf5_support.h"
 
+#include <pthread.h>
 #include <string.h>
 
-hdf5_errors silence_hdf5_errors(void)
+static pthread_mutex_t hdf5_mutex = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
+
+hdf5_errors lock_hdf5(void)
 {
     hdf5_errors previous = {0};
+    pthread_mutex_lock(&hdf5_mutex);
     H5Eget_auto2(H5E_DEFAULT, &previous.handler, &previous.data);
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
     return previous;
 }
 
-void restore_hdf5_errors(hdf5_errors previous) { H5Eset_auto2(H5E_DEFAULT, previous.handler, previous.data); }
+void unlock_hdf5(hdf5_errors previous)
+{
+    H5Eset_auto2(H5E_DEFAULT, previous.handler, previous.data);
+    pthread_mutex_unlock(&hdf5_mutex);
+}
 
 bool close_handle(hid_t handle) { return handle >= 0 && H5Idec_ref(handle) >= 0; }
 
@@ -83,7 +91,7 @@ bool transfer_box(hid_t dataset, int dimensions, const cell_box *box, int stride
     return good;
 }
 
-/* Without time stamps, so that equal runs give equal files. */
+/* Datasets get no time stamps, so that equal runs give equal files. */
 hid_t create_dataset(hid_t file, const char *name, hid_t type, int dimensions, const int shape[MAX_AXES],
                      const int chunk[MAX_AXES], int compression)
 {

@@ -1,27 +1,27 @@
-/* Small conveniences over HDF5. Its calls pass a negative handle on as a failure, so a chain of them needs
- * one check at the end. */
+/* Helpers for HDF5. It passes a bad handle on as a failure, so a chain of calls needs only one check. */
 #pragma once
 
 #include <hdf5.h>
 
 #include "kernels/layout.h"
 
-/* Stops HDF5 from printing its errors on this thread, until restore_hdf5_errors(). */
+/* Every use of HDF5 lies between these two calls, which may nest. HDF5 is not always thread-safe, so they let
+ * one thread of the process use it at a time. They also stop it from printing its errors meanwhile. */
 typedef struct {
     H5E_auto2_t handler;
     void *data;
 } hdf5_errors;
-hdf5_errors silence_hdf5_errors(void);
-void restore_hdf5_errors(hdf5_errors previous);
+hdf5_errors lock_hdf5(void);
+void unlock_hdf5(hdf5_errors previous);
 
-/* Closes any kind of handle. False if it was not valid, or if writing it out failed. */
+/* Closes any kind of handle. Returns false if it was not valid, or if writing it out failed. */
 bool close_handle(hid_t handle);
 
 bool write_attribute(hid_t object, const char *name, hid_t type, const void *value);
 bool write_text_attribute(hid_t object, const char *name, const char *text);
 bool read_attribute(hid_t object, const char *name, hid_t type, void *value);
 
-/* For free(); NULL if there is none. */
+/* Returns text that the caller frees, or NULL if there is no such attribute. */
 char *read_text_attribute(hid_t object, const char *name);
 
 /* ---- Axes are listed fastest first, the reverse of HDF5's order ---- */

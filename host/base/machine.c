@@ -39,7 +39,7 @@ size_t usable_memory(void)
     return (size_t)fmin(bytes, address_limit());
 }
 
-int most_threads(void)
+int max_threads(void)
 {
     const double stack = limit_of(RLIMIT_STACK) < 0x1p40 ? limit_of(RLIMIT_STACK) : 0x1p23;
     return (int)fmax(1, fmin(address_limit() / 4 / stack, INT_MAX));

@@ -5,11 +5,11 @@
 
 double wall_seconds(void);
 
-/* The physical memory, or the limit of the control group or of `ulimit` if that is lower. */
+/* Returns the physical memory, or the limit of the control group or of `ulimit` if that is lower. */
 size_t usable_memory(void);
 
-/* Those whose stacks take a quarter of what ulimit allows. */
-int most_threads(void);
+/* Returns how many threads' stacks fit into a quarter of the memory that `ulimit` allows. */
+int max_threads(void);
 
-/* As read_file(), for a table or a mesh. One too large for the limit or the memory is refused unread. */
+/* Reads a table or a mesh, as read_file() does. A file that is too large is refused before it is read. */
 ms_status read_data_file(const char *path, text_buffer *contents, ms_error *error);

@@ -28,7 +28,7 @@ const char *bare_name(char *label)
 
 static int least(int a, int b) { return a < b ? a : b; }
 
-/* Insertions, deletions, replacements and swaps of neighbours. */
+/* Counts the insertions, deletions, replacements and transpositions that turn one name into the other. */
 static int edit_distance(const char *a, const char *b)
 {
     const int m = (int)strnlen(a, LONGEST_NAME), n = (int)strnlen(b, LONGEST_NAME);

@@ -3,13 +3,13 @@
 
 #include <stdbool.h>
 
-/* Equal but for letter case, and '-' for '_' or a space. */
+/* Compares names, ignoring letter case and treating '-', '_' and a space alike. */
 bool same_name(const char *a, const char *b);
 
-/* The name in a label such as 'rho [kg/m3]', which is cut short. */
+/* Cuts a label such as 'rho [kg/m3]' down to its name, in place. */
 const char *bare_name(char *label);
 
-/* Collects the valid names where an invalid one was met, and remembers the nearest. */
+/* Collects the names that would have been valid in place of a wrong one, and remembers the nearest. */
 typedef struct {
     const char *typed, *nearest;
     int distance;
@@ -18,5 +18,5 @@ typedef struct {
 
 void consider_name(name_hint *hint, const char *valid);
 
-/* "did you mean 'gamma'?" if a name is near enough, else "choose from a, b, c". */
+/* Returns "did you mean 'gamma'?" if a name is near enough, and otherwise "choose from a, b, c". */
 const char *hint_text(name_hint *hint);

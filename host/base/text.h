@@ -5,7 +5,7 @@
 
 #include "host/base/error.h"
 
-/* Starts as {0}. Once memory has run out it stays `failed`, so that one check at the end is enough. */
+/* A growing text, which starts as {0}. Once memory runs out it stays `failed`, so one check is enough. */
 typedef struct {
     char *data;
     size_t length, capacity;
@@ -22,23 +22,23 @@ void format_into(char *buffer, size_t size, const char *format, va_list argument
 PRINTF_LIKE(3) void print_into(char *buffer, size_t size, const char *format, ...);
 double parse_number(const char *text);
 
-/* Whether it is all one number, such as -1.5e-3. */
+/* Tells whether the whole text is one number, such as -1.5e-3. */
 bool is_plain_number(const char *text);
 
 /* The length of the minus sign that starts here, however it is typeset, or 0. */
 size_t minus_length(const char *text);
 
-/* Whether it is all one finite number, which may have such a minus, or an exponent of Fortran's. */
+/* Reads a text that is one finite number. It may have a typeset minus sign, or an exponent as in Fortran. */
 bool parse_typed_number(const char *text, double *value);
 
 typedef struct {
     char text[32];
 } short_text;
 
-/* Few digits, but enough to read back as the same number. */
+/* Writes a number with few digits, but enough to read back as the same number. */
 short_text exact_digits(double value);
 
-/* Such as "1.5 GB". */
+/* Writes a size for people to read, such as "1.5 GB". */
 short_text byte_size(double bytes);
 
 /* The length of the UTF-8 character that starts here, or 0 if the bytes are not one. */

@@ -14,7 +14,7 @@
 enum { MAX_CASE_BYTES = 4000000 };
 
 /* Frees `text`. */
-static ms_status parse_bytes(arena *memory, text_buffer *text, source_place origin, node **tree,
+static ms_status parse_bytes(arena *memory, text_buffer *text, source_location origin, node **tree,
                              ms_error *error)
 {
     origin.source = arena_copy_text(memory, origin.source, strlen(origin.source));
@@ -41,7 +41,7 @@ static ms_status create_case(text_buffer *text, const char *source, ms_case **cr
         return OUT_OF_MEMORY(error);
     }
     ms_status status =
-        parse_bytes(&description->memory, text, (source_place){source, 1}, &description->root, error);
+        parse_bytes(&description->memory, text, (source_location){source, 1}, &description->root, error);
     if (status == MS_OK && description->root->kind != NODE_MAP)
         status = FAIL_AT(error, description->root,
                          "this is not a case: it needs sections such as 'equation:' and 'grid:'");
@@ -157,14 +157,15 @@ static node *find_step(const node *parent, const char *step)
     for (node *child = parent->first; child; child = child->next)
         if (strcmp(child->key, step) == 0)
             return child;
-    /* Constants' names are exact, and adding one by a slip would change nothing in silence. */
+    /* A misspelt constant must be an error, or the override would add a new one and silently do nothing. */
     return parent->key && same_name(parent->key, "constants") ? NULL : find_key(parent, step);
 }
 
-static ms_status descend(arena *memory, node **at, const char *step, source_place place, ms_error *error)
+static ms_status descend(arena *memory, node **at, const char *step, source_location location,
+                         ms_error *error)
 {
     node *parent = *at, *child = find_step(parent, step);
-    const node here = {.place = place};
+    const node here = {.location = location};
     if (!*step)
         return FAIL_AT(error, &here, "write the key as section.key");
     if (!child && parent->kind == NODE_LIST)
@@ -176,7 +177,7 @@ static ms_status descend(arena *memory, node **at, const char *step, source_plac
         return FAIL_AT(error, &here, "the case has no constant '%s', so setting it would change nothing",
                        step);
     if (!child) {
-        if (!(child = new_node(memory, NODE_EMPTY, place)))
+        if (!(child = new_node(memory, NODE_EMPTY, location)))
             return OUT_OF_MEMORY(error);
         child->key = step;
         parent->kind = NODE_MAP;
@@ -194,14 +195,14 @@ ms_status ms_case_set(ms_case *description, const char *path, const char *yaml, 
     text_buffer text = {0};
     node *value = NULL;
     append(&text, "%s", yaml);
-    TRY(parse_bytes(memory, &text, (source_place){source, 0}, &value, error));
+    TRY(parse_bytes(memory, &text, (source_location){source, 0}, &value, error));
     /* Work on a copy, so that a failure leaves the case as it was. */
     node *root = copy_tree(memory, description->root), *at = root;
     char *steps = arena_copy_text(memory, path, strlen(path));
     if (!root || !steps)
         return OUT_OF_MEMORY(error);
     for (const char *step; (step = strsep(&steps, "."));)
-        TRY(descend(memory, &at, step, value->place, error));
+        TRY(descend(memory, &at, step, value->location, error));
     if (value->kind == NODE_EMPTY && at->parent) {
         remove_child(at->parent, at);
     } else {

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-/* These leave the steps already taken as they were. */
+/* A resumed run may change these keys, because they have no effect on the steps already taken. */
 static bool may_differ(const node *entry)
 {
     static const char *const keys[][2] = {{"", "title"},
@@ -53,7 +53,7 @@ ms_status compare_cases(const problem *setup, const char *earlier, const char *s
     problem *before = NULL;
     ms_status status = ms_case_parse(earlier, source, &description, error);
     if (status == MS_OK)
-        status = problem_create(description, setup->mesh_file ? &setup->outline : NULL, &before, error);
+        status = problem_create(description, setup->mesh_file ? &setup->extent : NULL, &before, error);
     if (status == MS_OK)
         status = compare_nodes(setup->root, before->root, source, error);
     problem_free(before);

@@ -11,7 +11,7 @@ enum { MAX_TERMS = 2000 };
 typedef struct {
     operation code;
     int operand[3];  /* unused ones repeat the first */
-    double constant; /* for OP_VARIABLE, which one; the random ones follow VARIABLE_COUNT */
+    double constant; /* for OP_VARIABLE, its index; random ones follow VARIABLE_COUNT */
 } term;
 
 typedef struct {
@@ -26,7 +26,7 @@ int unary_term(expression *graph, operation code, int a);
 int binary_term(expression *graph, operation code, int a, int b);
 int if_term(expression *graph, int condition, int yes, int no);
 
-/* Steps, such as floor() and comparisons, count as flat. */
+/* Differentiates a term. Step functions, such as floor() and comparisons, have the derivative 0. */
 int derivative_term(expression *graph, int of, int variable);
 
 /* Writes the instructions for a term, at most graph->count of them. Random variables become constants that

@@ -2,14 +2,10 @@
 
 #include "host/base/names.h"
 
-bool has_field(const problem *setup, int field) { return setup->fields[field].name != NULL; }
-
 ms_status find_field(const problem *setup, const char *name, int *field, ms_error *error)
 {
     name_hint hint = {.typed = name};
-    for (*field = 0; *field < FIELD_COUNT; ++*field) {
-        if (!has_field(setup, *field))
-            continue;
+    for (*field = 0; *field < setup->field_count; ++*field) {
         if (same_name(name, setup->fields[*field].name) || same_name(name, setup->fields[*field].meaning))
             return MS_OK;
         if (error)
@@ -18,12 +14,12 @@ ms_status find_field(const problem *setup, const char *name, int *field, ms_erro
     return FAIL(error, MS_BAD_INPUT, "this case has no field '%.60s'; %s", name, hint_text(&hint));
 }
 
-bool is_kept(const problem *setup, int field)
+bool is_available(const problem *setup, int field)
 {
-    bool kept = has_field(setup, field) && !is_sampled(setup);
+    bool available = field < setup->field_count && !is_sampled(setup);
     for (int n = 0; n < setup->output.field_count; n++)
-        kept |= setup->output.fields[n] == field;
-    return kept;
+        available |= setup->output.fields[n] == field;
+    return available;
 }
 
 int statistic_count(const problem *setup)
@@ -35,7 +31,7 @@ int dataset_count(const problem *setup) { return setup->output.field_count * sta
 
 int nth_dataset(const problem *setup, int n)
 {
-    return setup->output.fields[n / statistic_count(setup)] + FIELD_COUNT * (n % statistic_count(setup));
+    return setup->output.fields[n / statistic_count(setup)] + MAX_FIELDS * (n % statistic_count(setup));
 }
 
 dataset_label label_of(const problem *setup, int dataset)
@@ -46,12 +42,12 @@ dataset_label label_of(const problem *setup, int dataset)
         [MEAN_ERROR] = {"_mean_error", "error of the mean of "},
         [VARIANCE_ERROR] = {"_variance_error", "error of the variance of "},
         [COEFFICIENTS] = {"_coefficients", "Legendre coefficients of "}};
-    const field_description *field = &setup->fields[dataset % FIELD_COUNT];
+    const field_description *field = &setup->fields[dataset % MAX_FIELDS];
     const bool random = setup->uncertainty.method;
     dataset_label label;
     print_into(label.name, sizeof label.name, "%s%s", field->name,
-               random ? words[dataset / FIELD_COUNT][0] : "");
-    print_into(label.meaning, sizeof label.meaning, "%s%s", random ? words[dataset / FIELD_COUNT][1] : "",
+               random ? words[dataset / MAX_FIELDS][0] : "");
+    print_into(label.meaning, sizeof label.meaning, "%s%s", random ? words[dataset / MAX_FIELDS][1] : "",
                field->meaning);
     return label;
 }
@@ -62,10 +58,10 @@ ms_status find_dataset(const problem *setup, const char *name, int *dataset, ms_
         return find_field(setup, name, dataset, error);
     if (find_field(setup, name, dataset, NULL) == MS_OK)
         return MS_OK;
-    dataset_label labels[FIELD_COUNT * STATISTIC_COUNT];
+    dataset_label labels[MAX_FIELDS * STATISTIC_COUNT];
     name_hint hint = {.typed = name};
-    for (*dataset = 0; *dataset < FIELD_COUNT * statistic_count(setup); ++*dataset) {
-        if (!has_field(setup, *dataset % FIELD_COUNT))
+    for (*dataset = 0; *dataset < MAX_FIELDS * statistic_count(setup); ++*dataset) {
+        if (*dataset % MAX_FIELDS >= setup->field_count)
             continue;
         labels[*dataset] = label_of(setup, *dataset);
         if (same_name(name, labels[*dataset].name))

@@ -241,7 +241,7 @@ static int parse_name(parser *p)
     if (strcmp(name, "h") == 0)
         return p->scope->cell_width > 0 ? constant_term(p->graph, p->scope->cell_width)
                                         : complain(p, "the cell width h has no meaning here");
-    /* T is more likely a forgotten constant than the time. */
+    /* A capital T is more likely to be a forgotten constant than the time. */
     for (int n = 0; n < VARIABLE_COUNT; n++)
         if (n != VARIABLE_T ? strcasecmp(name, variable_names[n]) == 0 : strcmp(name, variable_names[n]) == 0)
             return p->scope->variables >> n & 1U ? variable_term(p->graph, n)

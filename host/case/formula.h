@@ -7,10 +7,10 @@
 /* The names that a formula may use, besides pi and the functions. */
 typedef struct {
     unsigned variables;    /* a bit for each VARIABLE_ */
-    double cell_width;     /* h; 0 where it has no meaning */
+    double cell_width;     /* the value of h; 0 where it has no meaning */
     const node *constants; /* may be NULL; each may use those before it, and any variable */
     const node *random;    /* a map whose keys are the random variables; may be NULL */
-    const char *no_random; /* why those are refused here; NULL if they are not */
+    const char *no_random; /* the reason to refuse them here, or NULL */
 } formula_scope;
 
 /* Parses the text of a node into an empty graph. */

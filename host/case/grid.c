@@ -3,7 +3,7 @@
 
 #include "host/case/sections.h"
 
-enum { MAX_CELLS_ALONG_AXIS = 1000000000, FEWEST_POLYGONS = 4, MOST_SMOOTHING = 1000 };
+enum { MAX_CELLS_ALONG_AXIS = 1000000000, MIN_POLYGONS = 4, MAX_SMOOTHING = 1000 };
 static const double max_cells = 1e12;
 
 static void set_axis(uniform_grid *grid, int axis, double lower, double upper, int cells)
@@ -46,7 +46,7 @@ static void read_perturbation(case_reader *reader, node *section, problem *setup
     setup->grid_seed = read_seed(reader, section);
 }
 
-static void read_lattice(case_reader *reader, node *section, problem *setup)
+static void read_structured_grid(case_reader *reader, node *section, problem *setup)
 {
     uniform_grid *grid = &setup->grid;
     expect_keys(reader, section, "x y z cells perturb seed");
@@ -72,33 +72,32 @@ static void read_lattice(case_reader *reader, node *section, problem *setup)
         count_polygons(setup, count);
 }
 
-/* The grid has cells of about the polygons' mean size. */
-static void adopt_outline(case_reader *reader, problem *setup, const mesh_outline *outline)
+/* For a mesh file, this sets a grid with the mesh's bounds and cells of the polygons' mean size. */
+static void adopt_extent(case_reader *reader, problem *setup, const mesh_extent *extent)
 {
-    const double width = reader->scope.cell_width = sqrt(outline->area / outline->cells);
+    const double width = reader->scope.cell_width = sqrt(extent->area / extent->cells);
     for (int axis = 0; axis < 2; axis++)
         set_axis(
-            &setup->grid, axis, outline->lower[axis], outline->upper[axis],
-            (int)fmax(1, fmin(outline->cells, round((outline->upper[axis] - outline->lower[axis]) / width))));
-    count_polygons(setup, outline->cells);
+            &setup->grid, axis, extent->lower[axis], extent->upper[axis],
+            (int)fmax(1, fmin(extent->cells, round((extent->upper[axis] - extent->lower[axis]) / width))));
+    count_polygons(setup, extent->cells);
 }
 
 static void read_voronoi(case_reader *reader, node *section, problem *setup)
 {
     expect_keys(reader, section, "x y voronoi smoothing seed");
-    mesh_outline outline = {
-        .cells = read_integer(reader, find_key(section, "voronoi"), FEWEST_POLYGONS, MAX_POLYGONS),
-        .area = 1};
+    mesh_extent extent = {
+        .cells = read_integer(reader, find_key(section, "voronoi"), MIN_POLYGONS, MAX_POLYGONS), .area = 1};
     for (int axis = 0; axis < 2; axis++) {
-        read_range(reader, section, axis, outline.cells, &outline.lower[axis], &outline.upper[axis]);
-        outline.area *= outline.upper[axis] - outline.lower[axis];
+        read_range(reader, section, axis, extent.cells, &extent.lower[axis], &extent.upper[axis]);
+        extent.area *= extent.upper[axis] - extent.lower[axis];
     }
-    setup->voronoi_cells = outline.cells;
-    setup->smoothing = read_integer(reader, value_or(reader, section, "smoothing", "3"), 0, MOST_SMOOTHING);
+    setup->voronoi_cells = extent.cells;
+    setup->smoothing = read_integer(reader, value_or(reader, section, "smoothing", "3"), 0, MAX_SMOOTHING);
     setup->grid_seed = read_seed(reader, section);
-    if (require(reader, outline.area > 1e-100 && outline.area < 1e100, section,
+    if (require(reader, extent.area > 1e-100 && extent.area < 1e100, section,
                 "the area must lie from 1e-100 to 1e100; change the units"))
-        adopt_outline(reader, setup, &outline);
+        adopt_extent(reader, setup, &extent);
 }
 
 void read_grid(case_reader *reader, problem *setup)
@@ -108,11 +107,11 @@ void read_grid(case_reader *reader, problem *setup)
     setup->grid = (uniform_grid){.dimensions = 2, .cells = {1, 1, 1}, .width = {1, 1, 1}};
     const node *file = setup->mesh_file = find_key(section, "file");
     if (!file) {
-        (find_key(section, "voronoi") ? read_voronoi : read_lattice)(reader, section, setup);
+        (find_key(section, "voronoi") ? read_voronoi : read_structured_grid)(reader, section, setup);
         return;
     }
     expect_keys(reader, section, "file");
     require(reader, file->kind == NODE_TEXT && *file->text, file, "expected the name of a Gmsh file");
-    if (setup->outline.cells)
-        adopt_outline(reader, setup, &setup->outline);
+    if (setup->extent.cells)
+        adopt_extent(reader, setup, &setup->extent);
 }

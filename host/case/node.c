@@ -4,11 +4,11 @@
 
 #include "host/base/names.h"
 
-node *new_node(arena *memory, node_kind kind, source_place place)
+node *new_node(arena *memory, node_kind kind, source_location location)
 {
     node *created = arena_allocate(memory, 1, sizeof *created);
     if (created)
-        *created = (node){.kind = kind, .text = "", .place = place};
+        *created = (node){.kind = kind, .text = "", .location = location};
     return created;
 }
 
@@ -19,9 +19,9 @@ static const char *copy_string(arena *memory, const char *text)
 
 node *copy_tree(arena *memory, const node *tree)
 {
-    node *copy = new_node(memory, tree->kind, tree->place);
+    node *copy = new_node(memory, tree->kind, tree->location);
     if (!copy || !(copy->text = copy_string(memory, tree->text)) ||
-        !(copy->place.source = copy_string(memory, tree->place.source)) ||
+        !(copy->location.source = copy_string(memory, tree->location.source)) ||
         (tree->key && !(copy->key = copy_string(memory, tree->key))))
         return NULL;
     for (const node *child = tree->first; child; child = child->next) {
@@ -89,14 +89,14 @@ static void write_path(const node *at, char *path, size_t size)
 void describe_node_with(ms_error *error, const node *at, const char *format, va_list arguments)
 {
     char line[16] = "", path[200] = "", cause[800];
-    if (at->place.line)
-        print_into(line, sizeof line, ":%d", at->place.line);
+    if (at->location.line)
+        print_into(line, sizeof line, ":%d", at->location.line);
     write_path(at, path, sizeof path);
-    const char *last_word = strrchr(at->place.source, ' ');
-    if (!at->place.line && last_word && strcmp(last_word + 1, path) == 0) /* an override, named after it */
+    const char *last_word = strrchr(at->location.source, ' ');
+    if (!at->location.line && last_word && strcmp(last_word + 1, path) == 0) /* the source is an override */
         *path = '\0';
     format_into(cause, sizeof cause, format, arguments);
-    describe_failure(error, MS_BAD_INPUT, "%s%s: %s%s%s", at->place.source, line, path, *path ? ": " : "",
+    describe_failure(error, MS_BAD_INPUT, "%s%s: %s%s%s", at->location.source, line, path, *path ? ": " : "",
                      cause);
 }
 

@@ -7,7 +7,7 @@
 typedef struct {
     const char *source;
     int line; /* from 1; 0 if the source has no lines */
-} source_place;
+} source_location;
 
 typedef enum { NODE_EMPTY, NODE_TEXT, NODE_LIST, NODE_MAP } node_kind;
 
@@ -15,13 +15,13 @@ typedef struct node {
     node_kind kind;
     const char *text; /* never NULL */
     const char *key;  /* in a map */
-    source_place place;
+    source_location location;
     struct node *parent, *first, *last, *next;
     int count;
 } node;
 
 /* These return NULL when memory runs out. */
-node *new_node(arena *memory, node_kind kind, source_place place);
+node *new_node(arena *memory, node_kind kind, source_location location);
 node *copy_tree(arena *memory, const node *tree);
 
 void add_child(node *parent, node *child);

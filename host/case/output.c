@@ -6,9 +6,9 @@
 #include "host/base/names.h"
 #include "host/case/sections.h"
 
-enum { MAX_FRAMES = 100000, USUAL_PROBE_INTERVALS = 100 };
+enum { MAX_FRAMES = 100000, DEFAULT_PROBE_INTERVALS = 100 };
 
-/* Times this close, as a share of the run, are the same. */
+/* Two times are the same if they differ by less than this fraction of the run. */
 static const double time_tolerance = 1e-12;
 
 /* 3 * 0.1 is 0.30000000000000004, but the user means 0.3. */
@@ -64,10 +64,9 @@ static void read_fields(case_reader *reader, node *section, problem *setup)
 {
     output_choice *output = &setup->output;
     char variables[100] = "";
-    for (int n = 0; n < STATE_COUNT; n++)
-        if (has_field(setup, n))
-            print_into(variables + strlen(variables), sizeof variables - strlen(variables), ", %s",
-                       setup->fields[n].name);
+    for (int n = 0; n < setup->variable_count; n++)
+        print_into(variables + strlen(variables), sizeof variables - strlen(variables), ", %s",
+                   setup->fields[n].name);
     node *fields = value_or(reader, section, "fields", "[%s]", variables + 2);
     require(reader, entry_count(fields) > 0, fields, "name at least one field");
     unsigned seen = 0;
@@ -113,7 +112,7 @@ static void read_probes(case_reader *reader, node *probes, problem *setup)
     }
 }
 
-/* Realisations take steps of their own, so their probes are compared at times that the case sets. */
+/* Each sample takes its own steps, so the probes of all are compared at times that the case sets. */
 static void read_probe_times(case_reader *reader, node *section, problem *setup)
 {
     if (!setup->output.probe_count)
@@ -125,7 +124,7 @@ static void read_probe_times(case_reader *reader, node *section, problem *setup)
         return;
     const node *every = find_key(section, "probe_every");
     setup->output.probe_every = every                 ? read_positive(reader, every)
-                                : setup->end_time > 0 ? setup->end_time / USUAL_PROBE_INTERVALS
+                                : setup->end_time > 0 ? setup->end_time / DEFAULT_PROBE_INTERVALS
                                                       : 1;
     require(reader, setup->end_time / setup->output.probe_every <= MAX_FRAMES, every, "the limit is %d times",
             MAX_FRAMES);

@@ -1,7 +1,6 @@
 /* Validation of a case as a whole, and of its constants. */
 #include "host/case/problem.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -14,9 +13,8 @@
 const char *const axis_names[MAX_AXES] = {"x", "y", "z"};
 const char *const side_names[MAX_SIDES] = {"left", "right", "bottom", "top", "back", "front"};
 
-static void read_constants(case_reader *reader, problem *setup)
+static void read_constants(case_reader *reader, UNUSED problem *setup)
 {
-    (void)setup;
     const node *constants = find_key(reader->root, "constants");
     if (!constants || !require(reader, constants->kind == NODE_MAP || constants->kind == NODE_EMPTY,
                                constants, "expected names with values, such as 'speed: 2'"))
@@ -33,6 +31,8 @@ static void read_constants(case_reader *reader, problem *setup)
     reader->scope.cell_width = 0;
 }
 
+static void read_scheme(case_reader *reader, problem *setup) { setup->equation->read_scheme(reader, setup); }
+
 static ms_status read_sections(case_reader *reader, problem *setup)
 {
     static const struct {
@@ -44,7 +44,7 @@ static ms_status read_sections(case_reader *reader, problem *setup)
                     {read_uncertainty, false},
                     {read_equation, true},
                     {read_scheme, false},
-                    {read_regions, true},
+                    {read_conditions, true},
                     {read_exact, false},
                     {read_time, false},
                     {read_output, false}};
@@ -57,7 +57,7 @@ static ms_status read_sections(case_reader *reader, problem *setup)
                                                           "interfaces, so take sobol as uncertainty.method"
                                                         : NULL;
         sections[n].read(reader, setup);
-        if (setup->mesh_file && !setup->outline.cells)
+        if (setup->mesh_file && !setup->extent.cells)
             break;
     }
     const node *title = find_key(reader->root, "title");
@@ -66,9 +66,8 @@ static ms_status read_sections(case_reader *reader, problem *setup)
     return reader->status;
 }
 
-/* `values` is NULL unless it is a realisation. The problem is for problem_free() even after a failure. */
-static ms_status read_problem(const node *root, const mesh_outline *outline, const double *values,
-                              problem **created, ms_error *error)
+/* The caller must pass the problem to problem_free(), even after a failure. */
+static ms_status read_problem(const node *root, const mesh_extent *extent, problem **created, ms_error *error)
 {
     problem *setup = *created = calloc(1, sizeof *setup);
     if (!setup)
@@ -76,15 +75,14 @@ static ms_status read_problem(const node *root, const mesh_outline *outline, con
     case_reader reader = {.memory = &setup->memory,
                           .root = copy_tree(&setup->memory, root),
                           .graph = calloc(1, sizeof(expression)),
-                          .values = values,
+
                           .used = setup->uncertainty.used,
-                          .nothing = {.text = "", .place = root->place},
+                          .nothing = {.text = "", .location = root->location},
                           .error = error};
     setup->root = reader.root;
-    if (outline)
-        setup->outline = *outline;
-    if (values && reader.root && find_key(reader.root, "exact"))
-        remove_child(reader.root, find_key(reader.root, "exact"));
+    if (extent)
+        setup->extent = *extent;
+
     const ms_status status =
         reader.root && reader.graph ? read_sections(&reader, setup) : OUT_OF_MEMORY(error);
     free(reader.graph);
@@ -102,29 +100,16 @@ static ms_status record_text(problem *setup, const char *name, ms_error *error)
     return setup->title && setup->yaml ? MS_OK : OUT_OF_MEMORY(error);
 }
 
-static ms_status keep_if_good(ms_status status, problem *setup, problem **created)
+ms_status problem_create(const ms_case *description, const mesh_extent *extent, problem **created,
+                         ms_error *error)
 {
-    if (status == MS_OK)
+    problem *setup = NULL;
+    ms_status status = read_problem(description->root, extent, &setup, error);
+    if (status == MS_OK && (status = record_text(setup, description->name, error)) == MS_OK)
         *created = setup;
     else
         problem_free(setup);
     return status;
-}
-
-ms_status problem_create(const ms_case *description, const mesh_outline *outline, problem **created,
-                         ms_error *error)
-{
-    problem *setup = NULL;
-    const ms_status status = read_problem(description->root, outline, NULL, &setup, error);
-    return keep_if_good(status == MS_OK ? record_text(setup, description->name, error) : status, setup,
-                        created);
-}
-
-ms_status problem_realise(const problem *random, const double *values, problem **created, ms_error *error)
-{
-    problem *setup = NULL;
-    const ms_status status = read_problem(random->root, &random->outline, values, &setup, error);
-    return keep_if_good(status, setup, created);
 }
 
 void release_initial_table(problem *setup)
@@ -143,7 +128,7 @@ void problem_free(problem *setup)
     free(setup);
 }
 
-bool has_volumes(const problem *setup) { return setup->scheme.volumes.reconstruction; }
+bool has_volumes(const problem *setup) { return setup->scheme.form == FORM_FINITE_VOLUMES; }
 bool is_sath(const problem *setup)
 {
     return setup->scheme.volumes.implicit && setup->scheme.volumes.implicit->tableau.self_adaptive;
@@ -159,29 +144,30 @@ ms_status path_in_case(const problem *setup, const node *name, file_path *path, 
     const char *home = getenv("HOME");
     if (home && strncmp(name->text, "~/", 2) == 0)
         return make_path(path, error, "%s%s", home, name->text + 1);
-    const char *source = setup->root->place.source, *slash = *name->text == '/' ? NULL : strrchr(source, '/');
+    const char *source = setup->root->location.source,
+               *slash = *name->text == '/' ? NULL : strrchr(source, '/');
     const int folder = slash ? (int)(slash + 1 - source) : 0;
     TRY(make_path(path, error, "%.*s%s", folder, source, name->text));
     if (access(path->text, F_OK) != 0)
         for (char *windows = path->text + folder; (windows = strchr(windows, '\\'));)
             *windows = '/';
-    if (name->place.line == 0 && access(path->text, F_OK) != 0)
+    if (name->location.line == 0 && access(path->text, F_OK) != 0)
         memmove(path->text, path->text + folder, strlen(path->text + folder) + 1);
     return MS_OK;
 }
 
 bool is_periodic(const problem *setup, int axis)
 {
-    const rule_list side = setup->sides[2 * (size_t)axis];
-    return side.count && setup->book.rules[side.first].kind == RULE_PERIODIC;
+    const condition_list side = setup->sides[2 * (size_t)axis];
+    return side.count && setup->conditions.entries[side.first].kind == CONDITION_PERIODIC;
 }
 
 bool formula_uses(const problem *setup, formula value, unsigned variables)
 {
     bool uses = false;
     for (int n = value.first; n < value.first + value.length; n++)
-        uses |=
-            setup->book.code[n].operation == OP_VARIABLE && variables >> setup->book.code[n].operand[0] & 1U;
+        uses |= setup->conditions.code[n].operation == OP_VARIABLE &&
+                variables >> setup->conditions.code[n].operand[0] & 1U;
     return uses;
 }
 
@@ -189,7 +175,7 @@ int random_variable_in(const problem *setup, formula value, int least)
 {
     int first = -1;
     for (int n = value.first; n < value.first + value.length; n++) {
-        const int variable = setup->book.code[n].random - 1;
+        const int variable = setup->conditions.code[n].random - 1;
         first = variable >= least && (first < 0 || variable < first) ? variable : first;
     }
     return first;
@@ -199,10 +185,10 @@ bool side_varies(const problem *setup, int side)
 {
     bool varies = false;
     for (int n = 0; n < setup->sides[side].count; n++) {
-        const region_rule *rule = &setup->book.rules[setup->sides[side].first + n];
-        varies |= formula_uses(setup, rule->where, USES_T);
-        for (int k = 0; k < STATE_COUNT; k++)
-            varies |= formula_uses(setup, rule->state[k], USES_T);
+        const region_condition *condition = &setup->conditions.entries[setup->sides[side].first + n];
+        varies |= formula_uses(setup, condition->where, USES_T);
+        for (int k = 0; k < setup->variable_count; k++)
+            varies |= formula_uses(setup, condition->state[k], USES_T);
     }
     return varies;
 }
@@ -211,7 +197,7 @@ bool may_jump_in_u(const problem *setup, formula value)
 {
     bool has_u[FORMULA_SLOTS] = {0}, rough = false;
     for (int n = value.first; n < value.first + value.length; n++) {
-        const instruction *next = &setup->book.code[n];
+        const instruction *next = &setup->conditions.code[n];
         const int code = next->operation;
         const uint8_t *operand = next->operand;
         const bool uses =

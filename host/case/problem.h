@@ -8,19 +8,26 @@
 #include "kernels/explicit.h"
 #include "kernels/maxwell.h"
 
-/* What can be written out: the variables of the state, then those derived from it. */
-enum { FIELD_ENERGY = STATE_COUNT, FIELD_MACH, FIELD_COUNT, FIELD_THETA = FIELD_ENERGY };
+/* A field is what can be written out. The primitive variables come first, and then the derived fields. */
+enum { MAX_FIELDS = 12 };
 
 typedef struct {
-    const char *name, *meaning; /* no name if the case has no such field */
-    bool optional;              /* a variable that is 0 unless it is given */
+    const char *name, *meaning;
+    bool optional; /* a variable that is 0 unless it is given */
+    bool positive; /* a variable that is admissible only above 0 */
+    unit_powers unit;
 } field_description;
 
-typedef enum { EQUATION_EULER, EQUATION_SCALAR, EQUATION_MAXWELL, EQUATION_KDV } equation_kind;
+/* A conserved variable. Checkpoints use its name, and so does the history unless `total` is given. */
+typedef struct {
+    const char *name, *total;
+    unit_powers unit;
+    unsigned odd_across; /* a bit for each axis across which a wall reverses its sign */
+} component_description;
 
 typedef struct {
-    scalar_formulas formulas;
-    formula curvature[MAX_AXES], stiffness; /* the derivatives of the speeds and of the source in u */
+    formula flux[MAX_AXES], speed[MAX_AXES]; /* the speed is the flux's derivative in u */
+    formula curvature[MAX_AXES], stiffness;  /* the derivatives of the speeds and of the source in u */
     formula diffusion, diffusion_slope;
     double max_speed; /* 0 if not given */
 } scalar_law;
@@ -41,7 +48,7 @@ typedef struct {
 /* u_t + nonlinearity u u_x + dispersion u_xxx = forcing, which is empty if it is 0. */
 typedef struct {
     formula nonlinearity, dispersion, forcing;
-} kdv_equation;
+} kdv_coefficients;
 
 extern const char *const axis_names[MAX_AXES];
 extern const char *const side_names[MAX_SIDES];
@@ -49,12 +56,12 @@ extern const char *const side_names[MAX_SIDES];
 typedef enum { EXACT_NONE, EXACT_FORMULAS, EXACT_RIEMANN, EXACT_CHARACTERISTICS } exact_kind;
 
 typedef struct {
-    double states[2][STATE_COUNT], position;
+    double states[2][3], position;
 } riemann_problem;
 
 enum { MAX_CORRECTED_MODES = 64, MAX_CORRECTOR_ITERATIONS = 8 };
 
-/* `modes` and `rebuild` are 0 where the data are to decide. */
+/* The choices for KdV's corrector. `modes` and `rebuild` are 0 if the solver is to choose them. */
 typedef struct {
     int level, modes, iterations, terms;
     double rebuild;
@@ -66,8 +73,7 @@ typedef struct {
     bool padded;
 } spectral_choice;
 
-/* `reconstruction` is NULL for other forms than finite volumes. A scale or a weight is 0 where the run is to
- * choose. */
+/* The choices for finite volumes, if `reconstruction` is set. The solver chooses any scale that is 0. */
 typedef struct {
     const cell_reconstruction *reconstruction;
     const implicit_stepper *implicit; /* NULL with an explicit stepper */
@@ -77,8 +83,12 @@ typedef struct {
     double u_scale, length_scale, time_scale, damping_weight, tolerance;
 } volume_choice;
 
+typedef enum { FORM_FINITE_DIFFERENCES, FORM_FINITE_VOLUMES, FORM_YEE, FORM_SPECTRAL } scheme_form;
+
 typedef struct {
+    scheme_form form;
     const char *name;
+    int model; /* the row of kernels/models.h, for finite differences */
     int reconstruction, limiter;
     flux_kind flux;
     const stepper_scheme *stepper;
@@ -88,18 +98,18 @@ typedef struct {
     volume_choice volumes;
 } scheme_choice;
 
-enum { MAX_PROBES = 1000, MAX_NAMED_SIDES = 100, MAX_POLYGONS = 10000000 };
+enum { MAX_ADDED_TERMS = 4, MAX_PROBES = 1000, MAX_NAMED_SIDES = 100, MAX_POLYGONS = 10000000 };
 
 /* What a case needs to know of the mesh in its file. */
 typedef struct {
     int cells;
     double lower[2], upper[2], area;
-} mesh_outline;
+} mesh_extent;
 
 typedef struct {
     double *times; /* rising, and ending at the end of the run */
     double (*probes)[MAX_AXES];
-    int time_count, probe_count, fields[FIELD_COUNT], field_count, compression;
+    int time_count, probe_count, fields[MAX_FIELDS], field_count, compression;
     double probe_every;        /* in random runs */
     double checkpoint_seconds; /* infinite for none */
     bool coefficients, picture;
@@ -109,31 +119,38 @@ typedef struct {
     arena memory;
     const node *root;
     const char *title, *yaml; /* the case with its defaults filled in */
-    equation_kind equation;
-    field_description fields[FIELD_COUNT];
-    double gamma, gravity[MAX_AXES];
+    const struct equation_descriptor *equation;
+    int variable_count, field_count;
+    field_description fields[MAX_FIELDS];
+    component_description components[MAX_COMPONENTS];
+    equation_parameters parameters;
+    term_parameters terms;
+    const struct added_term *added_terms[MAX_ADDED_TERMS];
+    formula cell_data[MAX_ADDED_TERMS]; /* formulas of position, which the terms read from a table */
+    int term_count, cell_data_count, random_parameter_count;
+    struct random_parameter *random_parameters;
     scalar_law scalar;
     layered_media media;
-    kdv_equation kdv;
+    kdv_coefficients kdv;
     uncertainty_choice uncertainty;
     uniform_grid grid;
-    uniform_grid points; /* whose centres are where fields are given; for polygons, a line that counts them */
+    uniform_grid points; /* fields are given at its centres; for polygons, it only counts them */
     double perturbation; /* of the vertices, in cell widths */
     unsigned long long grid_seed;
     int voronoi_cells, smoothing;
     const node *mesh_file;
-    mesh_outline outline; /* of that file */
+    mesh_extent extent; /* of that file */
     arena mesh_memory;
     const struct polygon_mesh *mesh; /* if it has polygons, once they are made */
-    rule_book book;
-    const node **rule_nodes; /* where each rule was written */
-    rule_list initial, exact_rules;
-    rule_list sides[MAX_NAMED_SIDES]; /* with a mesh file, one for each key of `boundary` */
+    condition_table conditions;
+    const node **condition_nodes; /* where each condition was written */
+    condition_list initial, exact_states;
+    condition_list sides[MAX_NAMED_SIDES]; /* with a mesh file, one for each key of `boundary` */
     int side_count;
-    const node *initial_file;         /* of the first initial rule, or NULL */
-    struct data_table *initial_table; /* what it holds, while a solver is being made */
-    int table_rows[2];  /* the first and the end of the grid's last axis that it must cover; or 0 for all */
-    arena table_memory; /* empty in a realisation, which borrows the table and the mesh */
+    const node *initial_file;         /* the file that the first initial condition names, or NULL */
+    struct data_table *initial_table; /* that file's data, while a solver is being made */
+    int table_rows[2];                /* the rows that the table must cover, first and end; 0 for all */
+    arena table_memory;
     exact_kind exact;
     riemann_problem riemann;
     scheme_choice scheme;
@@ -141,29 +158,32 @@ typedef struct {
     output_choice output;
 } problem;
 
-/* A case with a mesh file needs its outline. Without one it is read no further than the file's name. */
-ms_status problem_create(const ms_case *description, const mesh_outline *outline, problem **created,
+/* Validates a case. Without the `extent` of its mesh file, it is read only as far as that file's name. */
+ms_status problem_create(const ms_case *description, const mesh_extent *extent, problem **created,
                          ms_error *error);
 void problem_free(problem *setup);
 void release_initial_table(problem *setup);
 
-/* A random problem has its variables in the middle of their ranges. This gives the certain one in which they
- * have these values, without its `yaml`, `exact` or initial table. */
-ms_status problem_realise(const problem *random, const double *values, problem **created, ms_error *error);
+/* These give the deterministic problem in which the random variables have the given values. It borrows from
+ * the random problem, which must outlive it, and has no exact solution. The first allocates nothing, and
+ * writes the sample's bytecode to `code`. The second is for problem_free(). */
+ms_status bind_sample(const problem *random, const double *values, instruction *code, problem *sample,
+                      ms_error *error);
+ms_status problem_of_sample(const problem *random, const double *values, problem **created, ms_error *error);
 
 bool is_sampled(const problem *setup);
 
-/* Mentions what has no effect. It is no error, so that one --set can change the method or fix a value. */
-void remark_on_uncertainty(const problem *setup, const ms_options *options);
+/* Tells the user of keys that have no effect. That is no error, so one --set can change the method. */
+void notify_of_uncertainty(const problem *setup, const ms_options *options);
 
 bool has_volumes(const problem *setup);
 bool is_sath(const problem *setup);
 bool has_polygons(const problem *setup);
 
-/* Whether the cells have no rows. Then `grid` is only their bounds and their typical size. */
+/* Tells whether the cells form no rows. Then `grid` holds only their bounds and their typical size. */
 bool is_unstructured(const problem *setup);
 
-/* A name that was given in an override may also be relative to the working directory. */
+/* Finds a file that the case names. A name in an override may also be relative to the working directory. */
 ms_status path_in_case(const problem *setup, const node *name, file_path *path, ms_error *error);
 
 bool is_periodic(const problem *setup, int axis);
@@ -176,22 +196,22 @@ enum {
     USES_U = 1U << VARIABLE_U
 };
 
-/* Whether a side's rules depend on the time. */
+/* Whether a side's conditions depend on the time. */
 bool side_varies(const problem *setup, int side);
 
-/* Whether a formula chooses or rounds by u, which its derivatives do not show. */
+/* Tells whether a formula compares or rounds u. Its derivatives do not show the jumps that this causes. */
 bool may_jump_in_u(const problem *setup, formula value);
 
-/* The first random variable in a formula from number `least` on, or -1. */
+/* Returns the first random variable in a formula whose number is at least `least`, or -1. */
 int random_variable_in(const problem *setup, formula value, int least);
 
-/* The mask of the grid's axes and the time. */
+/* Returns the mask of the variables for the grid's axes and the time. */
 unsigned place_variables(const problem *setup);
 
-/* The value at `section.key`, or as near to it as the case goes, for messages. */
+/* Finds `section.key`, or the nearest node that the case has, so that a message can point to it. */
 const node *node_of(const problem *setup, const char *section, const char *key);
 
-/* Such as "x = 0.25, y = 1". */
+/* Describes a point for a message, such as "x = 0.25, y = 1". */
 typedef struct {
     char text[100];
 } point_text;

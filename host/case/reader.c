@@ -4,14 +4,15 @@
 #include <string.h>
 
 #include "host/base/names.h"
+#include "host/case/equation.h"
 #include "host/case/yaml.h"
 #include "kernels/math/evaluate.h"
 
+/* The keys of `equation` come from the equations themselves. */
 static const struct {
     const char *name, *keys;
 } sections[] = {
-    {"equation", "type gamma gravity flux diffusion source max_speed level_set interfaces media "
-                 "nonlinearity dispersion forcing"},
+    {"equation", NULL},
     {"grid", "x y z cells perturb seed voronoi smoothing file"},
     {"boundary", "all left right bottom top back front"},
     {"scheme", "stepper " FINITE_DIFFERENCE_KEYS " " VOLUME_KEYS " " SPECTRAL_KEYS},
@@ -19,7 +20,9 @@ static const struct {
     {"uncertainty", "variables method samples seed degree basis projection"},
     {"output", "every times fields probes probe_every coefficients compression picture checkpoint_seconds"}};
 
-/* Words of other codes and of plain speech, and ours. */
+enum { KEYS_LENGTH = 500 };
+
+/* Words that other programs and plain speech use, each with ours. They serve only for hints. */
 static const char *const synonyms[][2] = {{"density", "rho"},
                                           {"\u03C1", "rho"},
                                           {"\u03B3", "gamma"},
@@ -67,10 +70,10 @@ static void consider(name_hint *hint, const char *valid)
         }
 }
 
-/* Whether a key is among `keys`. If not, and there is room for advice, gives some. */
+/* Tells whether a key is among `keys`. If it is not, a hint is written to `advice` unless that is NULL. */
 static bool among(const char *key, const char *keys, char *advice, size_t size)
 {
-    char words[500], *rest = words;
+    char words[KEYS_LENGTH], *rest = words;
     name_hint hint = {.typed = key};
     print_into(words, sizeof words, "%s", keys);
     for (const char *word; (word = strsep(&rest, " "));) {
@@ -82,6 +85,21 @@ static bool among(const char *key, const char *keys, char *advice, size_t size)
     if (advice)
         print_into(advice, size, "%s", hint_text(&hint));
     return false;
+}
+
+static const char *keys_of_section(int n, char all[KEYS_LENGTH])
+{
+    if (sections[n].keys)
+        return sections[n].keys;
+    print_into(all, KEYS_LENGTH, "type");
+    for (const equation_descriptor *const *equation = all_equations; *equation; equation++) {
+        char words[KEYS_LENGTH], *rest = words;
+        print_into(words, sizeof words, "%s", (*equation)->keys);
+        for (const char *word; (word = strsep(&rest, " "));)
+            if (!among(word, all, NULL, 0))
+                print_into(all + strlen(all), KEYS_LENGTH - strlen(all), " %s", word);
+    }
+    return all;
 }
 
 void expect_keys(case_reader *reader, node *map, const char *keys)
@@ -104,7 +122,7 @@ void expect_keys(case_reader *reader, node *map, const char *keys)
             const bool here = map->key && same_name(map->key, sections[n].name);
             if (!here && map->parent && map->parent != reader->root)
                 continue;
-            require(reader, !among(entry->key, sections[n].keys, NULL, 0), entry,
+            require(reader, !among(entry->key, keys_of_section(n, (char[KEYS_LENGTH]){0}), NULL, 0), entry,
                     here ? "this key does not apply to this %s" : "this key belongs under '%s'",
                     sections[n].name);
             require(reader, !same_name(entry->key, sections[n].name), entry,
@@ -119,7 +137,7 @@ node *open_section(case_reader *reader, const char *name)
     node *section = value_or(reader, reader->root, name, "{}");
     for (int n = 0; n < COUNT_OF(sections); n++)
         if (strcmp(name, sections[n].name) == 0)
-            expect_keys(reader, section, sections[n].keys);
+            expect_keys(reader, section, keys_of_section(n, (char[KEYS_LENGTH]){0}));
     return reader->status == MS_OK ? section : &reader->nothing;
 }
 
@@ -141,11 +159,11 @@ node *value_or(case_reader *reader, node *map, const char *key, const char *form
     format_into(yaml, sizeof yaml, format, arguments);
     va_end(arguments);
     reader->status =
-        read_yaml(reader->memory, yaml, (source_place){map->place.source, 0}, &value, reader->error);
+        read_yaml(reader->memory, yaml, (source_location){map->location.source, 0}, &value, reader->error);
     if (reader->status != MS_OK)
         return &reader->nothing;
     value->key = key;
-    value->place = map->place;
+    value->location = map->location;
     add_child(map, value);
     return value;
 }
@@ -190,10 +208,16 @@ double read_number(case_reader *reader, const node *value)
     return reader->status == MS_OK ? number : 1;
 }
 
+bool check_above(case_reader *reader, const node *value, double number, double above)
+{
+    expect_finite(reader, value, number);
+    return require(reader, number > above, value, "must be above %g, but is %g", above, number);
+}
+
 double read_positive(case_reader *reader, const node *value)
 {
     const double number = read_number(reader, value);
-    return require(reader, number > 0, value, "must be above 0, but is %g", number) ? number : 1;
+    return check_above(reader, value, number, 0) ? number : 1;
 }
 
 int read_integer(case_reader *reader, const node *value, int least, int most)
@@ -236,7 +260,7 @@ bool expect_entries(case_reader *reader, const node *value, int count, const cha
                    given > count ? "; decimals take a point, not a comma" : "; write a list as [a, b]");
 }
 
-int read_row(case_reader *reader, const node *value, const void *table, int count, size_t row_size)
+int read_choice(case_reader *reader, const node *value, const void *table, int count, size_t row_size)
 {
     name_hint hint = {.typed = value->text};
     for (int n = 0; n < count; n++) {
@@ -259,6 +283,14 @@ void forbid_key(case_reader *reader, const node *map, const char *key, const cha
 formula read_formula(case_reader *reader, const node *value, unsigned variables)
 {
     return read_derivative(reader, value, variables, 0, 0);
+}
+
+formula read_formula_or_none(case_reader *reader, const node *value, unsigned variables)
+{
+    const formula given = read_formula(reader, value, variables);
+    const instruction *only = given.length == 1 ? &reader->code[given.first] : NULL;
+    return only && only->operation == OP_CONSTANT && !only->random && only->constant == 0 ? (formula){0}
+                                                                                          : given;
 }
 
 formula read_derivative(case_reader *reader, const node *value, unsigned variables, int variable, int times)

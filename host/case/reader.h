@@ -1,8 +1,8 @@
-/* Typed values out of a case's tree.
+/* Reading typed values out of a case's tree.
  *
- * A reader keeps its first failure. After that its functions change nothing that matters and return harmless
- * values, so a section can be read straight through and checked once. Defaults are written into the tree,
- * which thereby becomes the complete record of the case. */
+ * A reader remembers its first failure. After that its functions change nothing that matters and return
+ * harmless values, so a section can be read straight through and checked once. Defaults are written into the
+ * tree, which thereby becomes the complete record of the case. */
 #pragma once
 
 #include "host/case/formula.h"
@@ -14,7 +14,7 @@ typedef struct {
     expression *graph;
     instruction *code;
     int code_length;
-    const double *values; /* of the random variables */
+    const double *values; /* of the random variables, in the middle of their ranges */
     bool *used;           /* which of them a formula has named */
     node nothing;         /* stands in for what is missing */
     ms_status status;
@@ -38,30 +38,32 @@ void *allocated(case_reader *reader, void *memory);
 /* Requires a map with only these keys, separated by spaces. */
 void expect_keys(case_reader *reader, node *map, const char *keys);
 
-/* A section of the case, empty if it was left out, with only the keys that it may have. */
+/* Returns a section of the case, after checking its keys. A section that was left out is empty. */
 node *open_section(case_reader *reader, const char *name);
 
 node *required_value(case_reader *reader, node *map, const char *key, const char *example);
 
-/* The value of a key, which is first added with this YAML if it is missing. */
+/* Returns the value of a key. If the key is missing, it is first added with this YAML as its value. */
 PRINTF_LIKE(4) node *value_or(case_reader *reader, node *map, const char *key, const char *format, ...);
 
 double read_number(case_reader *reader, const node *value);
 double read_positive(case_reader *reader, const node *value);
+/* Requires that a number which came from `value` is finite and above a bound. */
+bool check_above(case_reader *reader, const node *value, double number, double above);
 int read_integer(case_reader *reader, const node *value, int least, int most);
 unsigned long long read_seed(case_reader *reader, node *section);
 bool read_flag(case_reader *reader, const node *value);
 
-/* The entries of a list, or the value itself where it is not one. */
+/* These go through the entries of a list. A value that is not a list counts as a list of one. */
 int entry_count(const node *value);
 node *entry_at(node *value, int index);
 
 /* Requires `count` entries; `what` says what they are. */
 bool expect_entries(case_reader *reader, const node *value, int count, const char *what);
 
-/* The index of a name in a table whose rows start with their names. */
-int read_row(case_reader *reader, const node *value, const void *table, int count, size_t row_size);
-#define READ_CHOICE(reader, value, table) read_row(reader, value, table, COUNT_OF(table), sizeof *(table))
+/* Returns the index of a name in a table whose rows start with their names. */
+int read_choice(case_reader *reader, const node *value, const void *table, int count, size_t row_size);
+#define READ_CHOICE(reader, value, table) read_choice(reader, value, table, COUNT_OF(table), sizeof *(table))
 
 /* Refuses a key that has no use here, if it is there. */
 void forbid_key(case_reader *reader, const node *map, const char *key, const char *reason);
@@ -69,7 +71,10 @@ void forbid_key(case_reader *reader, const node *map, const char *key, const cha
 /* Compiles a formula that may use the variables in a mask. */
 formula read_formula(case_reader *reader, const node *value, unsigned variables);
 
-/* Likewise, but differentiated so many times with respect to one of them. */
+/* Does the same, but gives an empty formula for a plain 0. */
+formula read_formula_or_none(case_reader *reader, const node *value, unsigned variables);
+
+/* Does the same for a derivative of the formula with respect to one variable. */
 formula read_derivative(case_reader *reader, const node *value, unsigned variables, int variable, int times);
 
 /* Requires that a key of `constants` or of the random variables can be a name in formulas. */

@@ -4,13 +4,14 @@
 
 #include "host/base/names.h"
 #include "host/case/sections.h"
+#include "kernels/models.h"
 
 static const char *const limiters[] = {[LIMITER_MINMOD] = "minmod",
                                        [LIMITER_VAN_LEER] = "van-leer",
                                        [LIMITER_SUPERBEE] = "superbee",
                                        [LIMITER_CHAKRAVARTHY_OSHER] = "chakravarthy-osher"};
 
-/* The constant, besides epsilon, that a reconstruction or a limiter may have. */
+/* Some reconstructions and limiters have one more constant, besides epsilon. */
 static const struct {
     const char *key, *owner;
     double usual, least, most;
@@ -85,7 +86,7 @@ void refuse_unstable_pairing(case_reader *reader, const problem *setup, int orde
     require(reader, stepper->stable_cfl[order] > 0, node_of(setup, "scheme", "stepper"),
             "%s with %s %s; for that reconstruction choose from %s, or for this stepper take %s",
             setup->scheme.name, stepper->name, order < 3 ? "is not offered" : "is unstable at any CFL number",
-            partners, has_volumes(setup) ? "constant" : stepper->usual_reconstruction);
+            partners, has_volumes(setup) ? "constant" : stepper->default_reconstruction);
 }
 
 static void check_pairing(case_reader *reader, const problem *setup)
@@ -104,7 +105,7 @@ static void check_pairing(case_reader *reader, const problem *setup)
                 stepper->name, ghosts, axis_names[axis], setup->grid.cells[axis]);
 }
 
-static void read_gas_choices(case_reader *reader, node *section, scheme_choice *scheme)
+static void read_system_choices(case_reader *reader, node *section, scheme_choice *scheme)
 {
     static const char *const variables[] = {"components", "characteristic"};
     const node *chosen = value_or(reader, section, "variables", "characteristic");
@@ -116,18 +117,20 @@ static void read_gas_choices(case_reader *reader, node *section, scheme_choice *
     scheme->positivity = scheme->always_limited || read_flag(reader, positivity);
 }
 
-/* dt <= 1 / (c sqrt(1/dx^2 + 1/dy^2)), as a CFL number. Yee's scheme is most accurate near that limit. */
-static void read_yee(case_reader *reader, problem *setup)
+/* The row of kernels/models.h for the case's equation and dimensions, with a face scheme. */
+static int find_model(case_reader *reader, const problem *setup, const char *face_scheme)
 {
-    const node *section = find_key(reader->root, "scheme");
-    require(reader, !section || (!section->first && section->kind != NODE_TEXT),
-            section && section->first ? section->first : section,
-            "Maxwell's equations take Yee's scheme, which has no choices; remove this");
-    const double *width = setup->grid.width, limit = (width[0] + width[1]) / hypot(width[0], width[1]);
-    setup->scheme =
-        (scheme_choice){.name = "Yee", .stable_cfl = limit, .default_cfl = floor(95 * limit) / 100};
-    require(reader, setup->grid.cells[0] > 1 && setup->grid.cells[1] > 1, node_of(setup, "grid", "cells"),
-            "Yee's scheme needs at least 2 cells along each axis");
+#define AS_MODEL(equation, dimensions, faces, unused) {#equation, #faces, dimensions},
+    static const struct {
+        const char *equation, *faces;
+        int dimensions;
+    } models[] = {MODELS(AS_MODEL, unused)};
+    for (int n = 0; n < MODEL_COUNT; n++)
+        if (same_name(models[n].equation, setup->equation->name) &&
+            models[n].dimensions == setup->grid.dimensions && same_name(models[n].faces, face_scheme))
+            return n;
+    return require(reader, false, node_of(setup, "scheme", "flux"),
+                   "this build has no kernels for this equation with this flux");
 }
 
 static void read_finite_differences(case_reader *reader, problem *setup)
@@ -139,41 +142,36 @@ static void read_finite_differences(case_reader *reader, problem *setup)
     if (!scheme->stepper)
         return;
     scheme->reconstruction = READ_CHOICE(
-        reader, value_or(reader, section, "reconstruction", "%s", scheme->stepper->usual_reconstruction),
+        reader, value_or(reader, section, "reconstruction", "%s", scheme->stepper->default_reconstruction),
         reconstruction_schemes);
     scheme->stable_cfl = scheme->stepper->stable_cfl[reconstruction_schemes[scheme->reconstruction].order];
     scheme->name = reconstruction_schemes[scheme->reconstruction].name;
 
     scheme->flux =
         (flux_kind)READ_CHOICE(reader, value_or(reader, section, "flux", "lax-friedrichs"), flux_names);
-    if (setup->equation == EQUATION_EULER) {
-        read_gas_choices(reader, section, scheme);
+    scheme->model = find_model(reader, setup, "splitting");
+    if (setup->variable_count > 1) {
+        read_system_choices(reader, section, scheme);
     } else {
-        forbid_key(reader, section, "variables", "applies only to the Euler equations");
-        forbid_key(reader, section, "positivity", "applies only to the Euler equations");
+        forbid_key(reader, section, "variables", ONLY_FOR_SYSTEMS);
+        forbid_key(reader, section, "positivity", ONLY_FOR_SYSTEMS);
     }
     read_weights(reader, section, scheme);
     check_pairing(reader, setup);
 }
 
-static void read_either_form(case_reader *reader, problem *setup)
+void read_conservative_scheme(case_reader *reader, problem *setup)
 {
     static const char *const forms[] = {"finite-difference", "finite-volume"};
     node *section = open_section(reader, "scheme");
     const node *call = call_for_volumes(setup);
     const bool volumes =
         READ_CHOICE(reader, value_or(reader, section, "form", "%s", forms[call != NULL]), forms);
+    require(reader, !volumes || setup->equation->has_finite_volumes, call ? call : find_key(section, "form"),
+            "this needs finite volumes, which do not solve this equation");
+    setup->scheme.form = volumes ? FORM_FINITE_VOLUMES : FORM_FINITE_DIFFERENCES;
     if (require(reader, volumes || !call, call, "this needs finite volumes; remove scheme.form"))
         (volumes ? read_volume_scheme : read_finite_differences)(reader, setup);
-}
-
-void read_scheme(case_reader *reader, problem *setup)
-{
-    static void (*const readers[])(case_reader *, problem *) = {[EQUATION_EULER] = read_either_form,
-                                                                [EQUATION_SCALAR] = read_either_form,
-                                                                [EQUATION_MAXWELL] = read_yee,
-                                                                [EQUATION_KDV] = read_spectral_scheme};
-    readers[setup->equation](reader, setup);
 }
 
 void read_time(case_reader *reader, problem *setup)

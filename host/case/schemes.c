@@ -6,21 +6,21 @@ const reconstruction_scheme reconstruction_schemes[RECONSTRUCTION_COUNT] = {RECO
 
 #define TAYLOR(label, order, is_compact, reconstruction, cfl, text, ...)                                     \
     {                                                                                                        \
-        .name = (label), .summary = (text), .usual_reconstruction = (reconstruction), .default_cfl = (cfl),  \
-        .stable_cfl = {__VA_ARGS__}, .taylor_order = (order), .compact = (is_compact)                        \
+        .name = (label), .summary = (text), .default_reconstruction = (reconstruction),                      \
+        .default_cfl = (cfl), .stable_cfl = {__VA_ARGS__}, .taylor_order = (order), .compact = (is_compact)  \
     }
 
-/* The limits are those of linear stability with the ideal weights; for muscl, of keeping the variation
- * bounded. */
+/* The CFL limits are those of linear stability with the ideal weights. For muscl they are those that keep the
+ * total variation bounded. */
 // clang-format off
 const stepper_scheme stepper_schemes[STEPPER_COUNT] = {
     {.name = "forward-euler", .summary = "first order; a baseline, for constant and muscl",
-     .usual_reconstruction = "muscl", .default_cfl = 0.4, .stable_cfl = {[1] = 1, [2] = 0.5},
+     .default_reconstruction = "muscl", .default_cfl = 0.4, .stable_cfl = {[1] = 1, [2] = 0.5},
      .registers = 2, .stage_count = 1,
      .stages = {{0, 1, 1, 1, {0}, {0}}}},
 
     {.name = "ssprk3", .summary = "Shu and Osher's third-order Runge-Kutta method, three stages; the default",
-     .usual_reconstruction = "weno5-z", .default_cfl = 0.5,
+     .default_reconstruction = "weno5-z", .default_cfl = 0.5,
      .stable_cfl = {[1] = 1.25, [2] = 1, [3] = 1.62, [5] = 1.43, [6] = 1.09, [7] = 1.24},
      .registers = 3, .stage_count = 3,
      .stages = {{0, 1, 1, 1,   {0}, {0}},
@@ -28,7 +28,7 @@ const stepper_scheme stepper_schemes[STEPPER_COUNT] = {
                 {2, 1, 1, 1,   {0}, {1.0 / 3}}}},
 
     {.name = "ssprk4", .summary = "Ketcheson's fourth-order Runge-Kutta method, ten stages, for steps three times as long",
-     .usual_reconstruction = "weno5-z", .default_cfl = 1.5,
+     .default_reconstruction = "weno5-z", .default_cfl = 1.5,
      .stable_cfl = {[1] = 6, [2] = 3, [3] = 3.61, [5] = 3.08, [6] = 3.10, [7] = 2.84},
      .registers = 4, .stage_count = 10,
      .stages = {{0, 1, 1.0 / 6, 1.0 / 6, {0},    {0}},

@@ -24,7 +24,7 @@ enum { HIGHEST_ORDER = 7, MAX_STAGES = 10 };
 
 typedef struct {
     const char *name, *summary;
-    const char *usual_reconstruction; /* the default with this stepper */
+    const char *default_reconstruction; /* the default with this stepper */
     double default_cfl;
     double stable_cfl[HIGHEST_ORDER + 1]; /* by the order of the reconstruction; 0 where no step is stable */
     int taylor_order;                     /* 0 for a Runge-Kutta method */
@@ -40,15 +40,15 @@ extern const stepper_scheme stepper_schemes[STEPPER_COUNT];
 typedef struct {
     const char *name, *summary;
     int order;                      /* of the reconstruction that it takes by default */
-    double default_cfl, stable_cfl; /* the latter is 0 if there is no limit */
+    double default_cfl, stable_cfl; /* stable_cfl is 0 if there is no limit */
     implicit_tableau tableau;
 } implicit_stepper;
 
 typedef struct {
     const char *name, *summary;
     int order;
-    bool classical, mild;          /* the latter has weights to the power 1 */
-    double epsilon, epsilon_share; /* the default is the first, plus the second times the width squared */
+    bool classical, mild;             /* a mild one raises its weights to the power 1 */
+    double epsilon, epsilon_fraction; /* the default is the first, or if 0 the second times h^2 */
 } cell_reconstruction;
 
 enum { IMPLICIT_STEPPER_COUNT = 10, CELL_RECONSTRUCTION_COUNT = 6 };
@@ -61,7 +61,7 @@ typedef enum { PLAIN_RUNGE_KUTTA, INTEGRATING_FACTOR, EXPONENTIAL_DIFFERENCING }
 typedef struct {
     const char *name, *summary;
     spectral_family family;
-    int order; /* and as many stages */
+    int order; /* which is also the number of stages */
 } spectral_stepper;
 
 enum { SPECTRAL_STEPPER_COUNT = 6 };

@@ -1,28 +1,34 @@
 /* The readers of a case's sections that live in files of their own. Each needs those before it. */
 #pragma once
 
+#include "host/case/equation.h"
 #include "host/case/fields.h"
-#include "host/case/reader.h"
 
 void name_random_variables(case_reader *reader, problem *setup);
 void read_grid(case_reader *reader, problem *setup);
 void read_uncertainty(case_reader *reader, problem *setup);
 void read_equation(case_reader *reader, problem *setup);
-void read_scheme(case_reader *reader, problem *setup);
+void read_conservative_scheme(case_reader *reader, problem *setup);
 void read_volume_scheme(case_reader *reader, problem *setup);
 void read_spectral_scheme(case_reader *reader, problem *setup);
-void read_regions(case_reader *reader, problem *setup); /* initial and boundary */
+void read_conditions(case_reader *reader, problem *setup); /* initial and boundary */
 void read_exact(case_reader *reader, problem *setup);
 void read_time(case_reader *reader, problem *setup);
 void read_output(case_reader *reader, problem *setup);
 
-/* What in a case calls for finite volumes, or NULL. */
+/* Reads a number that must lie above a bound, and returns whether it depends on random variables. `number` is
+ * a member of the problem, which each sample sets anew, or NULL if the number is only to be checked. */
+bool read_parameter(case_reader *reader, problem *setup, const node *value, double above, double *number);
+
+/* Returns the key of a case that only finite volumes can serve, or NULL if there is none. */
 const node *call_for_volumes(const problem *setup);
 
-/* These serve both forms. The first sets `volumes.implicit` or else `stepper`. */
+#define ONLY_FOR_SYSTEMS "applies only to a system, such as the Euler equations"
+
+/* Finite differences and finite volumes share these. The first sets `volumes.implicit` or `stepper`. */
 void read_stepper(case_reader *reader, node *section, scheme_choice *scheme);
 extern const char *const flux_names[FLUX_ENGQUIST_OSHER + 1];
 void refuse_unstable_pairing(case_reader *reader, const problem *setup, int order);
 
-/* A state, or a list of them with conditions. */
-rule_list read_states(case_reader *reader, node *value, problem *setup);
+/* Reads one state, or a list of states that each hold where a condition is true. */
+condition_list read_states(case_reader *reader, node *value, problem *setup);

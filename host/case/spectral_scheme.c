@@ -3,7 +3,7 @@
 
 #include "host/case/sections.h"
 
-enum { FEWEST_POINTS = 8, MOST_POINTS = 1 << 27, MOST_TERMS = 100000 };
+enum { MIN_POINTS = 8, MAX_POINTS = 1 << 27, MAX_CORRECTOR_TERMS = 100000 };
 
 static void read_corrector(case_reader *reader, node *section, int points, corrector_choice *corrector)
 {
@@ -24,7 +24,7 @@ static void read_corrector(case_reader *reader, node *section, int points, corre
     corrector->iterations = read_integer(reader, value_or(reader, section, "corrector_iterations", "4"), 0,
                                          MAX_CORRECTOR_ITERATIONS);
     corrector->terms =
-        read_integer(reader, value_or(reader, section, "corrector_terms", "500"), 1, MOST_TERMS);
+        read_integer(reader, value_or(reader, section, "corrector_terms", "500"), 1, MAX_CORRECTOR_TERMS);
     if (rebuild)
         corrector->rebuild = read_positive(reader, rebuild);
 }
@@ -36,13 +36,14 @@ void read_spectral_scheme(case_reader *reader, problem *setup)
     expect_keys(reader, section, "stepper " SPECTRAL_KEYS);
     const spectral_stepper *stepper = &spectral_steppers[READ_CHOICE(
         reader, value_or(reader, section, "stepper", "etdrk4"), spectral_steppers)];
-    setup->scheme = (scheme_choice){.name = stepper->name,
+    setup->scheme = (scheme_choice){.form = FORM_SPECTRAL,
+                                    .name = stepper->name,
                                     .stable_cfl = INFINITY,
                                     .default_cfl = stepper->order == 4 ? 0.25 : 0.05,
                                     .spectral = {.stepper = stepper}};
     const int points = setup->grid.cells[0];
-    require(reader, points >= FEWEST_POINTS && points <= MOST_POINTS, node_of(setup, "grid", "cells"),
-            "KdV takes from %d to %d cells", FEWEST_POINTS, MOST_POINTS);
+    require(reader, points >= MIN_POINTS && points <= MAX_POINTS, node_of(setup, "grid", "cells"),
+            "KdV takes from %d to %d cells", MIN_POINTS, MAX_POINTS);
     read_corrector(reader, section, points, &setup->scheme.spectral.corrector);
     setup->scheme.spectral.padded = read_flag(reader, value_or(reader, section, "padding", "true"));
 }

@@ -1,5 +1,4 @@
 /* The `uncertainty` section. */
-#include <math.h>
 #include <string.h>
 
 #include "host/case/sections.h"
@@ -42,8 +41,8 @@ static void read_range(case_reader *reader, node *variable, double *middle, doub
     const double lower = read_number(reader, entry_at(range, 0)),
                  upper = read_number(reader, entry_at(range, 1));
     require(reader, lower < upper, range,
-            "the lower end, %g, must be below the upper, %g; a certain value belongs under 'constants'",
-            lower, upper);
+            "the lower end, %g, must be below the upper, %g; a fixed value belongs under 'constants'", lower,
+            upper);
     *middle = lower / 2 + upper / 2;
     *radius = upper / 2 - lower / 2;
 }
@@ -57,7 +56,7 @@ static void read_expansion(case_reader *reader, node *section, uncertainty_choic
     choice->degree = read_integer(reader, degree, 0, MAX_DEGREE);
     choice->tensor = READ_CHOICE(reader, value_or(reader, section, "basis", "total-degree"), bases);
     choice->projection =
-        (projection_rule)READ_CHOICE(reader, value_or(reader, section, "projection", "inverse"), projections);
+        (projection_kind)READ_CHOICE(reader, value_or(reader, section, "projection", "inverse"), projections);
     double modes = 1;
     for (int n = 1; n <= choice->variable_count; n++)
         modes = choice->tensor ? modes * (choice->degree + 1) : modes * (choice->degree + n) / n;
@@ -73,7 +72,7 @@ void read_uncertainty(case_reader *reader, problem *setup)
 {
     uncertainty_choice *choice = &setup->uncertainty;
     choice->modes = 1;
-    if (!reader->scope.random || reader->values) /* the latter is a realisation */
+    if (!reader->scope.random)
         return;
     node *section = open_section(reader, "uncertainty");
     int n = 0;
@@ -81,9 +80,9 @@ void read_uncertainty(case_reader *reader, problem *setup)
         read_range(reader, variable, &choice->middle[n], &choice->radius[n]);
     reader->values = choice->middle;
     choice->method =
-        (uncertainty_method)(METHOD_CHAOS + read_row(reader, value_or(reader, section, "method", "sobol"),
-                                                     method_names + METHOD_CHAOS, METHOD_SOBOL,
-                                                     sizeof *method_names));
+        (uncertainty_method)(METHOD_CHAOS + read_choice(reader, value_or(reader, section, "method", "sobol"),
+                                                        method_names + METHOD_CHAOS, METHOD_SOBOL,
+                                                        sizeof *method_names));
     const bool chaos = choice->method == METHOD_CHAOS;
     choice->samples =
         read_integer(reader, value_or(reader, section, "samples", chaos ? "2048" : "256"), 2, MAX_SAMPLES);
@@ -92,7 +91,7 @@ void read_uncertainty(case_reader *reader, problem *setup)
         read_expansion(reader, section, choice);
 }
 
-void remark_on_uncertainty(const problem *setup, const ms_options *options)
+void notify_of_uncertainty(const problem *setup, const ms_options *options)
 {
     static const char *const for_chaos[] = {"degree", "basis", "projection"};
     const uncertainty_choice *choice = &setup->uncertainty;

@@ -9,8 +9,9 @@ typedef enum { METHOD_NONE, METHOD_CHAOS, METHOD_MONTE_CARLO, METHOD_SOBOL } unc
 
 extern const char *const method_names[];
 
-/* How chaos makes a matrix of 1/g: it inverts that of g, projects 1/g, or blends the two by direction. */
-typedef enum { PROJECTION_INVERSE, PROJECTION_DIRECT, PROJECTION_NORMAL } projection_rule;
+/* Polynomial chaos needs the Galerkin matrix of 1/g. It can invert the matrix of g, project 1/g itself, or
+ * blend the two by direction. */
+typedef enum { PROJECTION_INVERSE, PROJECTION_DIRECT, PROJECTION_NORMAL } projection_kind;
 
 /* Each variable is uniform on middle - radius to middle + radius. */
 typedef struct {
@@ -19,9 +20,9 @@ typedef struct {
     const char *names[MAX_RANDOM_VARIABLES];
     double middle[MAX_RANDOM_VARIABLES], radius[MAX_RANDOM_VARIABLES];
     bool used[MAX_RANDOM_VARIABLES];
-    int samples; /* chaos draws them from its expansion, at the probes */
+    int samples; /* with chaos, these are drawn from the expansion at the probes */
     unsigned long long seed;
     int degree, modes; /* 0 and 1 without chaos */
     bool tensor;
-    projection_rule projection;
+    projection_kind projection;
 } uncertainty_choice;

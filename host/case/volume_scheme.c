@@ -28,7 +28,7 @@ static double read_if_given(case_reader *reader, const node *section, const char
     return value ? read_positive(reader, value) : 0;
 }
 
-/* The papers' constants suit problems of about unit size, and those are left as they are. */
+/* The papers' constants suit problems of about unit size, so such problems are not rescaled. */
 static double read_scale(case_reader *reader, node *section, const char *key, double size, double least)
 {
     const bool usual = size == 0 || (size >= least && size <= 30);
@@ -122,8 +122,7 @@ static void read_theta(case_reader *reader, node *section, problem *setup)
         return;
     }
     require(reader,
-            setup->equation == EQUATION_SCALAR && !setup->scalar.diffusion.length &&
-                !setup->scalar.formulas.source.length,
+            setup->variable_count == 1 && !setup->scalar.diffusion.length && !setup->terms.source.length,
             find_key(section, "stepper"),
             "sath is for scalar laws without diffusion or a source; take radau-adaptive");
     require(reader, setup->scheme.flux == FLUX_LAX_FRIEDRICHS || setup->scheme.flux == FLUX_UPWIND,
@@ -133,7 +132,7 @@ static void read_theta(case_reader *reader, node *section, problem *setup)
     choice->theta_min = read_number(reader, least);
     require(reader, choice->theta_min >= 0 && choice->theta_min <= 0.5, least, "must lie from 0 to 0.5");
     choice->papers_theta = READ_CHOICE(reader, value_or(reader, section, "theta_rule", "clipped"), rules);
-    setup->fields[FIELD_THETA] = (field_description){"theta", "theta", false};
+    add_derived_field(setup, "theta", "theta");
 }
 
 static void check_equation(case_reader *reader, node *section, const problem *setup)
@@ -142,15 +141,15 @@ static void check_equation(case_reader *reader, node *section, const problem *se
             "finite volumes take up to %d cells", MAX_POLYGONS);
     require(reader, !is_unstructured(setup) || !setup->scalar.diffusion.length,
             node_of(setup, "equation", "diffusion"), "diffusion needs a grid of intervals or quadrilaterals");
-    if (setup->equation != EQUATION_EULER) {
-        forbid_key(reader, section, "variables", "applies only to the Euler equations");
+    if (setup->variable_count == 1) {
+        forbid_key(reader, section, "variables", ONLY_FOR_SYSTEMS);
         return;
     }
     const node *call = call_for_volumes(setup),
                *variables = value_or(reader, section, "variables", "characteristic");
     require(reader, setup->scheme.flux < FLUX_UPWIND, call,
             "that flux is for scalar laws; a gas takes lax-friedrichs, local-lax-friedrichs or roe");
-    require(reader, setup->grid.dimensions == 1 && setup->gravity[0] == 0,
+    require(reader, setup->grid.dimensions == 1 && !setup->terms.has_gravity,
             call ? call : find_key(section, "form"),
             "this needs finite volumes, which solve a gas only in 1D and without gravity");
     require(reader, same_name(variables->text, "characteristic"), variables,

@@ -17,20 +17,20 @@ typedef struct {
     yaml_event_t event;
     arena *memory;
     const char *text;
-    source_place origin;
+    source_location origin;
     const anchor *anchors;
     size_t nodes, anchor_count, copied_bytes;
     ms_error *error;
 } yaml_reader;
 
-static source_place place_at(const yaml_reader *reader, size_t line)
+static source_location place_at(const yaml_reader *reader, size_t line)
 {
-    return (source_place){reader->origin.source, reader->origin.line ? (int)line + 1 : 0};
+    return (source_location){reader->origin.source, reader->origin.line ? (int)line + 1 : 0};
 }
 
 static ms_status fail_on_line(const yaml_reader *reader, size_t line, const char *cause)
 {
-    const node here = {.place = place_at(reader, line)};
+    const node here = {.location = place_at(reader, line)};
     return FAIL_AT(reader->error, &here, "%s", cause);
 }
 
@@ -41,7 +41,7 @@ static const char *line_start(const char *text, size_t line)
     return text;
 }
 
-/* What a line's first characters show of a slip, or NULL. */
+/* Looks at the start of a line for a common mistake. Returns an explanation, or NULL. */
 static const char *slip_in(const char *line)
 {
     static const char *const slips[][2] = {
@@ -83,7 +83,7 @@ static ms_status syntax_error(const yaml_reader *reader)
     for (int n = 0; n < COUNT_OF(fixes); n++)
         if (strstr(parser->problem, fixes[n][0]))
             fix = fixes[n][1];
-    /* A line without a colon is noticed only on the next. */
+    /* The parser notices a line without a colon only when it reaches the next line. */
     const char *slip = slip_in(line_start(reader->text, line));
     if (!slip && line > 0 && (slip = slip_in(line_start(reader->text, line - 1))))
         line--;
@@ -172,7 +172,7 @@ static ms_status read_alias(yaml_reader *reader, node *value, int depth)
 
 static ms_status read_key(yaml_reader *reader, node *map, node *entry)
 {
-    node key = {.place = entry->place, .text = ""};
+    node key = {.location = entry->location, .text = ""};
     if (reader->event.type != YAML_SCALAR_EVENT)
         return FAIL_AT(reader->error, &key, "a key must be a plain name");
     TRY(read_scalar(reader, &key, false));
@@ -184,7 +184,7 @@ static ms_status read_key(yaml_reader *reader, node *map, node *entry)
         earlier = earlier->next;
     if (earlier && earlier != entry && (key.text[0] < '0' || key.text[0] > '9'))
         return FAIL_AT(reader->error, entry, "this key is given twice, first on line %d; keep one",
-                       earlier->place.line ? earlier->place.line : 1);
+                       earlier->location.line ? earlier->location.line : 1);
     if (map->count > MAX_KEYS)
         return FAIL_AT(reader->error, entry, "more than %d keys in one section", MAX_KEYS);
     return next_event(reader);
@@ -278,7 +278,7 @@ static ms_status read_stream(yaml_reader *reader, node *root)
         if (reader->event.type == YAML_STREAM_END_EVENT)
             return MS_OK;
         const size_t line = reader->event.start_mark.line;
-        node extra = {.place = place_at(reader, line), .text = ""};
+        node extra = {.location = place_at(reader, line), .text = ""};
         TRY(next_event(reader));
         TRY(read_value(reader, root->kind == NODE_EMPTY ? root : &extra, 0, false));
         if (extra.kind != NODE_EMPTY)
@@ -305,12 +305,12 @@ static void expand_tabs(const char *text, text_buffer *expanded)
     }
 }
 
-ms_status read_yaml(arena *memory, const char *text, source_place origin, node **tree, ms_error *error)
+ms_status read_yaml(arena *memory, const char *text, source_location origin, node **tree, ms_error *error)
 {
     text_buffer expanded = {0};
     expand_tabs(text, &expanded);
     yaml_reader reader = {.memory = memory, .text = expanded.data, .origin = origin, .error = error};
-    *tree = new_node(memory, NODE_EMPTY, (source_place){origin.source, 0});
+    *tree = new_node(memory, NODE_EMPTY, (source_location){origin.source, 0});
     if (expanded.failed || !*tree || !yaml_parser_initialize(&reader.parser)) {
         text_free(&expanded);
         return OUT_OF_MEMORY(error);

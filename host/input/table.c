@@ -1,7 +1,6 @@
 #include "host/input/table.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -9,12 +8,12 @@
 #include "host/base/names.h"
 #include "host/mesh/cells.h"
 
-/* Points within this share of a cell of the grid's centres are those centres, written with fewer digits. */
+/* A point within this fraction of a cell from a centre is that centre, written with fewer digits. */
 static const double same_point = 1e-3;
 
 static bool has_formula(const problem *setup, int variable)
 {
-    return setup->book.rules[setup->initial.first].state[variable].length > 0;
+    return setup->conditions.entries[setup->initial.first].state[variable].length > 0;
 }
 
 double **table_slot(const problem *setup, data_table *table, const char *name)
@@ -24,25 +23,25 @@ double **table_slot(const problem *setup, data_table *table, const char *name)
             return &table->coordinates[axis];
     int field;
     if (find_field(setup, name, &field, NULL) == MS_OK)
-        return field < STATE_COUNT && !has_formula(setup, field) ? &table->values[field] : NULL;
+        return field < setup->variable_count && !has_formula(setup, field) ? &table->values[field] : NULL;
     if (*name && !same_name(name, "time") && !same_name(name, "t"))
-        print_into(table->stranger, sizeof table->stranger, "%s", name);
+        print_into(table->unknown_name, sizeof table->unknown_name, "%s", name);
     return NULL;
 }
 
-/* A velocity is 0 if it is missing, unless it may have been left out of a frame or misnamed. */
+/* A missing velocity is 0, unless it may have been left out of a frame or given a wrong name. */
 static ms_status check_variables(const problem *setup, const data_table *table, ms_error *error)
 {
-    for (int n = 0; n < STATE_COUNT; n++) {
+    for (int n = 0; n < setup->variable_count; n++) {
         const field_description *field = &setup->fields[n];
-        if (!field->name || table->values[n] || has_formula(setup, n) ||
-            (field->optional && !table->is_frame && !*table->stranger))
+        if (table->values[n] || has_formula(setup, n) ||
+            (field->optional && !table->is_frame && !*table->unknown_name))
             continue;
         return FAIL(
             error, MS_BAD_INPUT,
             "%s: there is no '%s'%s%s%s; add it to the file, or give it beside 'file', as in '%s: %d'",
-            table->path, field->name, *table->stranger ? ", and '" : "", table->stranger,
-            *table->stranger ? "' is not a name of the state" : "", field->name, !field->optional);
+            table->path, field->name, *table->unknown_name ? ", and '" : "", table->unknown_name,
+            *table->unknown_name ? "' is not a name of the state" : "", field->name, !field->optional);
     }
     return MS_OK;
 }
@@ -89,16 +88,16 @@ static ms_status check_axis(const problem *setup, data_table *table, int axis, m
 static ms_status read_table(const problem *setup, data_table *table, const ms_options *options,
                             ms_error *error)
 {
-    const hdf5_errors errors = silence_hdf5_errors();
-    const ms_status status = H5Fis_hdf5(table->path) > 0 ? read_hdf5_table(setup, table, error)
-                                                         : read_csv_table(setup, table, error);
-    restore_hdf5_errors(errors);
-    TRY(status);
+    const hdf5_errors errors = lock_hdf5();
+    const bool is_hdf5 = H5Fis_hdf5(table->path) > 0;
+    const ms_status status = is_hdf5 ? read_hdf5_table(setup, table, error) : MS_OK;
+    unlock_hdf5(errors);
+    TRY(is_hdf5 ? status : read_csv_table(setup, table, error));
     TRY(check_variables(setup, table, error));
-    if (!table->coordinates[0] && *table->stranger)
+    if (!table->coordinates[0] && *table->unknown_name)
         notify(options,
                "%s has no 'x', so its values go to the grid's points in order, and '%s' is not used.",
-               table->path, table->stranger);
+               table->path, table->unknown_name);
     bool interpolated = false;
     for (int axis = 0; axis < setup->points.dimensions; axis++) {
         TRY(check_axis(setup, table, axis, error));
@@ -129,19 +128,19 @@ ms_status load_initial_table(problem *setup, const ms_options *options, ms_error
     return read_table(setup, table, options, error);
 }
 
-/* The last point but one that is not beyond `position`, and how far it is from there to the next. */
-static int locate(const double *points, int count, double position, double *share)
+/* Finds the interval of `points` that holds `position`, and the fraction of the way along it. */
+static int locate(const double *points, int count, double position, double *fraction)
 {
     int low = 0, high = count - 1;
     while (high - low > 1) {
         const int middle = low + (high - low) / 2;
         *(points[middle] <= position ? &low : &high) = middle;
     }
-    *share = fmin(1, fmax(0, (position - points[low]) / (points[high] - points[low])));
+    *fraction = fmin(1, fmax(0, (position - points[low]) / (points[high] - points[low])));
     return low;
 }
 
-/* With a row to spare at each end, for points that are all but the grid's. */
+/* One more row is taken at each end, in case rounding puts a point just outside. */
 void find_needed_rows(const problem *setup, const data_table *table, int rows[2])
 {
     const int axis = setup->points.dimensions - 1, count = table->shape[axis];
@@ -156,31 +155,33 @@ void find_needed_rows(const problem *setup, const data_table *table, int rows[2]
 }
 
 static double interpolate(const double *values, const ptrdiff_t strides[MAX_AXES],
-                          const double shares[MAX_AXES], int axis)
+                          const double fractions[MAX_AXES], int axis)
 {
     if (axis < 0)
         return *values;
-    const double low = interpolate(values, strides, shares, axis - 1);
-    return shares[axis] == 0
+    const double low = interpolate(values, strides, fractions, axis - 1);
+    return fractions[axis] == 0
                ? low
-               : low + shares[axis] * (interpolate(values + strides[axis], strides, shares, axis - 1) - low);
+               : low + fractions[axis] *
+                           (interpolate(values + strides[axis], strides, fractions, axis - 1) - low);
 }
 
-void sample_table(const problem *setup, const int index[MAX_AXES], double state[STATE_COUNT])
+void sample_table(const problem *setup, const int index[MAX_AXES], double state[MAX_COMPONENTS])
 {
     const data_table *table = setup->initial_table;
     const ptrdiff_t strides[MAX_AXES] = {1, table->shape[0], (ptrdiff_t)table->shape[0] * table->shape[1]};
     ptrdiff_t corner = 0;
-    double shares[MAX_AXES] = {0};
+    double fractions[MAX_AXES] = {0};
     for (int axis = 0; axis < MAX_AXES; axis++) {
         const double *points = table->coordinates[axis];
-        corner += strides[axis] * (points ? locate(points, table->shape[axis],
-                                                   point_coordinate(setup, axis, index[axis]), &shares[axis])
-                                          : index[axis]);
+        corner +=
+            strides[axis] * (points ? locate(points, table->shape[axis],
+                                             point_coordinate(setup, axis, index[axis]), &fractions[axis])
+                                    : index[axis]);
     }
-    for (int n = 0; n < STATE_COUNT; n++)
+    for (int n = 0; n < setup->variable_count; n++)
         if (table->values[n])
             state[n] = interpolate(table->values[n] +
                                        (corner - table->first_row[n] * strides[setup->points.dimensions - 1]),
-                                   strides, shares, MAX_AXES - 1);
+                                   strides, fractions, MAX_AXES - 1);
 }

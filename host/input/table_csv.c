@@ -1,14 +1,12 @@
-/* A 1D table from text: a header that names the columns, then a row of numbers for each point. What comes
- * before the header is passed over, as are a row of units, blank rows and comments. The header also shows the
- * separator. */
+/* A 1D table from text: a header that names the columns and shows the separator, then a row of numbers for
+ * each point. What comes before the header is passed over, as are a row of units, blank rows and comments. */
 #include <ctype.h>
-#include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "host/base/encoding.h"
 #include "host/base/machine.h"
 #include "host/base/names.h"
+#include "host/case/equation.h"
 #include "host/input/table.h"
 
 enum { MAX_COLUMNS = 1000, LAST_HEADER_LINE = 1000, MAX_CELL = 200 };
@@ -22,7 +20,8 @@ typedef struct {
     char separator; /* a space stands for any run of blanks */
     int line, columns;
     double **slots[MAX_COLUMNS + 1];
-    /* The first line with each decimal mark, and whether some mark cannot be between thousands. */
+    /* The first line with a decimal point and with a decimal comma, and whether a mark was seen that cannot
+     * be a thousands separator. */
     int point_line, comma_line;
     bool mark_is_decimal;
     ms_error *error;
@@ -31,7 +30,7 @@ typedef struct {
 #define COMPLAIN(reader, format, ...)                                                                        \
     FAIL((reader)->error, MS_BAD_INPUT, "%s:%d: " format, (reader)->table->path, (reader)->line, __VA_ARGS__)
 
-/* Copies the next cell without its quotes and outer blanks. False at the end of the line. */
+/* Copies the next cell without its quotes and outer blanks. Returns false at the end of the line. */
 static bool next_cell(const char **rest, char separator, char cell[MAX_CELL])
 {
     const char *at = *rest;
@@ -40,7 +39,7 @@ static bool next_cell(const char **rest, char separator, char cell[MAX_CELL])
     at += strspn(at, separator == '\t' ? " " : " \t");
     if (separator == ' ' && !*at)
         return false;
-    const bool has_quotes = *at == '"'; /* any later one is an inch or a second */
+    const bool has_quotes = *at == '"'; /* a later quote may mean inches or seconds */
     size_t length = 0;
     for (bool quoted = false; *at && (quoted || !(*at == separator || (separator == ' ' && *at == '\t')));
          at++)
@@ -62,7 +61,7 @@ static int try_header(csv_reader *reader, const char *line, char separator)
     int useful = 0;
     reader->separator = separator;
     reader->columns = 0;
-    *reader->table->stranger = '\0';
+    *reader->table->unknown_name = '\0';
     bool in_unit = false;
     for (const char *rest = line + strspn(line, "#%");
          reader->columns <= MAX_COLUMNS && next_cell(&rest, separator, cell);) {
@@ -95,7 +94,7 @@ static bool is_blank(const char *line)
     return !line[strspn(line, " \t,;|\"")] || is_comment(line + strspn(line, " \t"));
 }
 
-/* Takes a decimal comma too. */
+/* A decimal comma is accepted too. */
 static bool parse_cell(const char *cell, double *value)
 {
     char copy[MAX_CELL], *comma = strchr(memcpy(copy, cell, strlen(cell) + 1), ',');
@@ -150,7 +149,7 @@ static ms_status read_row(csv_reader *reader, const char *line, int row)
     return MS_OK;
 }
 
-/* Words alone, such as m/s or -, and no missing values. */
+/* A row of units holds only words, such as m/s or -, and nothing that marks a missing value. */
 static bool is_units(const csv_reader *reader, const char *line)
 {
     char cell[MAX_CELL];
@@ -174,7 +173,7 @@ static bool starts_with_number(const char *line)
     return false;
 }
 
-/* Of the lines before the numbers, the last that names the most. Moves `text` past it. */
+/* The header is the last of the lines before the numbers that name the most columns. `text` moves past it. */
 static ms_status find_header(csv_reader *reader, char **text)
 {
     const char *header = NULL;
@@ -198,8 +197,7 @@ static ms_status find_header(csv_reader *reader, char **text)
         return FAIL(reader->error, MS_BAD_INPUT,
                     "%s: this is neither an HDF5 file nor a table whose header names its columns, such as "
                     "'%s', within %d lines",
-                    reader->table->path, reader->setup->equation == EQUATION_EULER ? "x,rho,u,p" : "x,u",
-                    LAST_HEADER_LINE);
+                    reader->table->path, reader->setup->equation->example_columns, LAST_HEADER_LINE);
     try_header(reader, header, best);
     for (reader->line = 1; *text != header; reader->line++)
         *text += strlen(*text) + 1;
@@ -224,7 +222,7 @@ static ms_status read_lines(csv_reader *reader, char *text, size_t lines)
         if (!is_blank(text) && (rows++ || !is_units(reader, text)))
             TRY(read_row(reader, text, table->shape[0]++));
     }
-    /* Semicolons come from the locales that put points between thousands. */
+    /* Files with semicolons come from locales that write a point between thousands. */
     const int doubtful_line = reader->comma_line         ? reader->comma_line
                               : reader->separator == ';' ? reader->point_line
                                                          : 0;

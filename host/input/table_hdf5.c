@@ -12,7 +12,7 @@ typedef struct {
     const problem *setup;
     data_table *table;
     const char *shaped_by[MAX_AXES]; /* the dataset that first gave each axis its length */
-    char group[80];                  /* the name of one, if the file has any */
+    char group[80];                  /* the name of a group, if the file has any */
     bool wants_values;               /* the coordinates come first */
     ms_status status;
     ms_error *error;
@@ -33,9 +33,8 @@ static ms_status agree_on_length(table_reader *reader, const char *name, int axi
     return reader->shaped_by[axis] ? MS_OK : OUT_OF_MEMORY(reader->error);
 }
 
-static herr_t note_axis(hid_t dataset, unsigned dimension, hid_t scale, void *found)
+static herr_t note_axis(UNUSED hid_t dataset, UNUSED unsigned dimension, hid_t scale, void *found)
 {
-    (void)dataset, (void)dimension;
     char path[8] = "";
     for (int axis = 0; H5Iget_name(scale, path, sizeof path) == 2 && axis < MAX_AXES; axis++)
         if (same_name(path + 1, axis_names[axis]))
@@ -43,7 +42,7 @@ static herr_t note_axis(hid_t dataset, unsigned dimension, hid_t scale, void *fo
     return 0;
 }
 
-/* The axis of each dimension, the last first: as its scales say if they name them all, or else x, y, z. */
+/* Finds the axis of each dimension, the last first. They are x, y, z unless the scales name them all. */
 static void find_axes(hid_t dataset, int rank, const unsigned *dimensions, int axes[MAX_AXES])
 {
     unsigned named = 0;
@@ -57,7 +56,7 @@ static void find_axes(hid_t dataset, int rank, const unsigned *dimensions, int a
         axes[n] = n;
 }
 
-/* NetCDF's packed numbers and missing values. */
+/* Applies NetCDF's attributes for packed numbers and missing values. */
 static void unpack(hid_t dataset, double *values, size_t count)
 {
     static const char *const names[] = {"scale_factor", "add_offset", "_FillValue", "missing_value"};
@@ -177,9 +176,8 @@ static bool is_placeholder(hid_t dataset)
            strstr(name, "not a netCDF variable");
 }
 
-static herr_t visit(hid_t file, const char *name, const H5L_info_t *link, void *context)
+static herr_t visit(hid_t file, const char *name, UNUSED const H5L_info_t *link, void *context)
 {
-    (void)link;
     table_reader *reader = context;
     char label[sizeof reader->group];
     print_into(label, sizeof label, "%s", name);
@@ -190,7 +188,7 @@ static herr_t visit(hid_t file, const char *name, const H5L_info_t *link, void *
         return 0;
     }
     bool holds_values = false;
-    for (int n = 0; n < STATE_COUNT; n++)
+    for (int n = 0; n < reader->setup->variable_count; n++)
         holds_values |= slot == &reader->table->values[n];
     if (holds_values != reader->wants_values)
         return 0;

@@ -24,7 +24,7 @@ void wrap_into_domain(const problem *setup, double place[2])
 }
 
 /* A vertex on a side moves only along it, so the domain keeps its shape. */
-void lattice_vertex(const problem *setup, int i, int j, double vertex[2])
+void structured_vertex(const problem *setup, int i, int j, double vertex[2])
 {
     const uniform_grid *grid = &setup->grid;
     const int index[2] = {i, j};
@@ -49,11 +49,11 @@ void lattice_vertex(const problem *setup, int i, int j, double vertex[2])
     }
 }
 
-void lattice_cell(const problem *setup, int i, int j, cell_shape *shape)
+void structured_cell(const problem *setup, int i, int j, cell_shape *shape)
 {
     shape->count = setup->grid.dimensions > 1 ? 4 : 2;
     for (int n = 0; n < shape->count; n++)
-        lattice_vertex(setup, i + (n == 1 || n == 2), j + n / 2, shape->corners[n]);
+        structured_vertex(setup, i + (n == 1 || n == 2), j + n / 2, shape->corners[n]);
 }
 
 void shape_of_cell(const problem *setup, size_t n, cell_shape *shape)
@@ -62,7 +62,7 @@ void shape_of_cell(const problem *setup, size_t n, cell_shape *shape)
     if (setup->mesh)
         shape_of_polygon(setup->mesh, (int)n, shape);
     else
-        lattice_cell(setup, (int)(n % columns), (int)(n / columns), shape);
+        structured_cell(setup, (int)(n % columns), (int)(n / columns), shape);
 }
 
 double measure_cell(const cell_shape *shape, double centre[2])
@@ -86,18 +86,18 @@ double measure_cell(const cell_shape *shape, double centre[2])
 /* On [0, 1]. */
 static cell_point gauss_point(int order, int n)
 {
-    static const double nodes[][MOST_GAUSS_POINTS / 2 + 1] = {{0},
-                                                              {0.57735026918962576},
-                                                              {0.77459666924148338, 0},
-                                                              {0.86113631159405258, 0.33998104358485626},
-                                                              {0.90617984593866399, 0.53846931010568309, 0}},
-                                                        weights[][MOST_GAUSS_POINTS / 2 + 1] = {
-                                                            {2},
-                                                            {1},
-                                                            {5.0 / 9, 8.0 / 9},
-                                                            {0.34785484513745386, 0.65214515486254614},
-                                                            {0.23692688505618909, 0.47862867049936647,
-                                                             128.0 / 225}};
+    static const double nodes[][MAX_GAUSS_POINTS / 2 + 1] = {{0},
+                                                             {0.57735026918962576},
+                                                             {0.77459666924148338, 0},
+                                                             {0.86113631159405258, 0.33998104358485626},
+                                                             {0.90617984593866399, 0.53846931010568309, 0}},
+                                                       weights[][MAX_GAUSS_POINTS / 2 + 1] = {
+                                                           {2},
+                                                           {1},
+                                                           {5.0 / 9, 8.0 / 9},
+                                                           {0.34785484513745386, 0.65214515486254614},
+                                                           {0.23692688505618909, 0.47862867049936647,
+                                                            128.0 / 225}};
     const bool upper = 2 * n >= order;
     const int k = upper ? order - 1 - n : n;
     return (cell_point){{(1 + (upper ? 1 : -1) * nodes[order - 1][k]) / 2}, weights[order - 1][k] / 2};

@@ -5,8 +5,8 @@
 
 enum {
     MAX_CORNERS = 32,
-    MOST_GAUSS_POINTS = 5,
-    MAX_QUADRATURE_POINTS = MAX_CORNERS / 2 * MOST_GAUSS_POINTS * MOST_GAUSS_POINTS
+    MAX_GAUSS_POINTS = 5,
+    MAX_QUADRATURE_POINTS = MAX_CORNERS / 2 * MAX_GAUSS_POINTS * MAX_GAUSS_POINTS
 };
 
 /* A polygon, anticlockwise. Two corners make an interval, and one a point. */
@@ -15,16 +15,15 @@ typedef struct {
     double corners[MAX_CORNERS][2];
 } cell_shape;
 
-/* Two numbers between -1 and 1, from the grid's seed. */
+/* Draws two numbers between -1 and 1, which depend only on the grid's seed and on (i, j). */
 void draw_for_grid(const problem *setup, int i, int j, double pair[2]);
 
-/* Along the periodic axes. */
+/* Moves a place into the domain along the periodic axes. */
 void wrap_into_domain(const problem *setup, double place[2]);
 
-/* Vertex (i, j) of the case's grid, perturbed. Beyond a side the grid repeats if it is periodic, or else is
- * mirrored. */
-void lattice_vertex(const problem *setup, int i, int j, double vertex[2]);
-void lattice_cell(const problem *setup, int i, int j, cell_shape *shape);
+/* Gives the perturbed vertex (i, j). Beyond a side the grid repeats if periodic, or else is mirrored. */
+void structured_vertex(const problem *setup, int i, int j, double vertex[2]);
+void structured_cell(const problem *setup, int i, int j, cell_shape *shape);
 
 /* The n-th of the cells on which fields are given. */
 void shape_of_cell(const problem *setup, size_t n, cell_shape *shape);
@@ -35,6 +34,5 @@ double measure_cell(const cell_shape *shape, double centre[2]);
 /* Gauss's rule of `order` points along each axis, with weights that add up to 1. Returns how many points. */
 int cell_quadrature(const cell_shape *shape, int order, cell_point *points);
 
-/* The coordinate of the n-th point at which fields are given, along an axis that the points have or, for
- * polygons, x or y. */
+/* Returns a coordinate of the n-th point at which fields are given. For polygons the axis is x or y. */
 double point_coordinate(const problem *setup, int axis, int n);

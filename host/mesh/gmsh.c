@@ -10,7 +10,7 @@
 #include "host/base/machine.h"
 #include "host/base/names.h"
 
-/* `ends` rise. */
+/* An edge of a cell, with the lower of its vertex numbers first. */
 typedef struct {
     int ends[2], cell, corner;
 } mesh_edge;
@@ -45,7 +45,7 @@ static mesh_edge edge_between(long long a, long long b)
     return (mesh_edge){.ends = {(int)(a < b ? a : b), (int)(a < b ? b : a)}};
 }
 
-/* The elements' nodes become indices. */
+/* Replaces the tags of the elements' nodes by indices. */
 static ms_status number_nodes(mesh_builder *builder)
 {
     gmsh_node *nodes = ENTRIES(builder->file.nodes, gmsh_node);
@@ -76,7 +76,7 @@ static double turn_at(const cell_shape *shape, int n)
     return (at[0] - before[0]) * (after[1] - at[1]) - (at[1] - before[1]) * (after[0] - at[0]);
 }
 
-/* Turns it anticlockwise. A quadrilateral may have one dent, but two mean that it crosses itself. */
+/* Checks an element and turns it anticlockwise. A quadrilateral with two reflex corners crosses itself. */
 static ms_status check_element(const mesh_builder *builder, gmsh_element *element, double centre[2])
 {
     const gmsh_node *nodes = ENTRIES(builder->file.nodes, gmsh_node);
@@ -147,7 +147,7 @@ static ms_status gather_cells(mesh_builder *builder, arena *memory)
 
 enum { NO_SIDE = -1 - MAX_NAMED_SIDES };
 
-/* Neighbours run through their edge in opposite ways. */
+/* Two neighbours run along their common edge in opposite directions. */
 static ms_status join_cells(mesh_builder *builder)
 {
     polygon_mesh *mesh = builder->mesh;
@@ -250,7 +250,7 @@ static ms_status mark_side(const mesh_builder *builder, const node *entry, int s
                        : "");
 }
 
-/* Of two keys for an edge, the later holds. What is wrong with the section itself is left to its reader. */
+/* If two keys name an edge, the later one wins. Faults in `boundary` itself are left to its reader. */
 static ms_status mark_sides(const mesh_builder *builder)
 {
     const polygon_mesh *mesh = builder->mesh;

@@ -8,8 +8,7 @@ typedef struct {
     double place[3];
 } gmsh_node;
 
-/* A line, a triangle or a quadrilateral. `group` is a line's physical curve, or 0; one in two groups comes
- * twice. */
+/* A line, a triangle or a quadrilateral. A line comes once for each physical curve `group`, or with 0. */
 typedef struct {
     long long tag, nodes[4], group;
     int count;
@@ -20,7 +19,7 @@ typedef struct {
     char name[128];
 } gmsh_name;
 
-/* Starts with the path alone. The buffers are arrays of the above, for text_free(). */
+/* Set only the path at first. The buffers are arrays of the types above, to be freed by text_free(). */
 typedef struct {
     const char *path;
     text_buffer nodes, elements, names;
@@ -29,5 +28,5 @@ typedef struct {
 #define ENTRIES(buffer, type) ((type *)(void *)(buffer).data)
 #define ENTRY_COUNT(buffer, type) ((int)((buffer).length / sizeof(type)))
 
-/* Formats 2.2 and 4.1, text or binary. It may change `bytes`. */
+/* Reads formats 2.2 and 4.1, as text or binary. It may change `bytes`. */
 ms_status parse_gmsh(text_buffer *bytes, gmsh_file *file, ms_error *error);

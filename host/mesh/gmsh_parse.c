@@ -19,7 +19,7 @@ typedef struct {
 typedef struct {
     gmsh_file *file;
     const char *start, *at, *end;
-    bool binary_file, binary, modern; /* the second for now; the third is for format 4.1 */
+    bool binary_file, binary, modern; /* `binary` is for the current section; `modern` means 4.1 */
     text_buffer curves;
     ms_status status;
     ms_error *error;
@@ -45,7 +45,7 @@ PRINTF_LIKE(3) static bool expect(gmsh_parser *parser, bool condition, const cha
 
 static bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 
-/* Empty at the end of the file. */
+/* The word is empty at the end of the file. */
 static void read_word(gmsh_parser *parser, char word[LONGEST_WORD])
 {
     int length = 0;
@@ -100,7 +100,7 @@ static long long read_group(gmsh_parser *parser)
     return group < 0 && group > INT64_MIN ? -group : group;
 }
 
-/* Every item takes a byte at least. */
+/* A count cannot exceed the bytes that are left, since every item takes at least one. */
 static long long read_count(gmsh_parser *parser)
 {
     const long long count = read_tag(parser);
@@ -233,7 +233,7 @@ static gmsh_element read_corners(gmsh_parser *parser, long long tag, long long t
     return element;
 }
 
-static void keep_element(gmsh_parser *parser, gmsh_element element, long long group)
+static void add_element(gmsh_parser *parser, gmsh_element element, long long group)
 {
     element.group = group;
     if (element.count > 2 || (element.count == 2 && group))
@@ -241,8 +241,7 @@ static void keep_element(gmsh_parser *parser, gmsh_element element, long long gr
     expect_room(parser, ENTRY_COUNT(parser->file->elements, gmsh_element));
 }
 
-/* In text each has its own type and tags; a binary file has runs that share them. Gives how many were read.
- */
+/* Reads one element of a text file, or a run of them that share a type in a binary one. Returns how many. */
 static long long read_old_elements(gmsh_parser *parser)
 {
     long long tag = parser->binary ? 0 : read_int(parser);
@@ -256,7 +255,7 @@ static long long read_old_elements(gmsh_parser *parser)
             const long long value = read_int(parser);
             group = k ? group : value;
         }
-        keep_element(parser, read_corners(parser, tag, type), group);
+        add_element(parser, read_corners(parser, tag, type), group);
     }
     return count;
 }
@@ -268,10 +267,10 @@ static long long read_element_block(gmsh_parser *parser)
     const curve_group *curves = ENTRIES(parser->curves, curve_group);
     for (long long left = read_count(parser); left > 0 && going(parser); left--) {
         const gmsh_element element = read_corners(parser, read_tag(parser), type);
-        keep_element(parser, element, 0);
+        add_element(parser, element, 0);
         for (int n = 0; type == GMSH_LINE && n < ENTRY_COUNT(parser->curves, curve_group); n++)
             if (curves[n].curve == entity)
-                keep_element(parser, element, curves[n].group);
+                add_element(parser, element, curves[n].group);
     }
     return 1;
 }

@@ -32,20 +32,20 @@ void shape_of_polygon(const polygon_mesh *mesh, int cell, cell_shape *shape)
     while (mesh->starts[cell] + ++shape->count < mesh->starts[cell + 1]);
 }
 
-static mesh_outline outline_of(const polygon_mesh *mesh)
+static mesh_extent extent_of(const polygon_mesh *mesh)
 {
-    mesh_outline outline = {mesh->cell_count, {INFINITY, INFINITY}, {-INFINITY, -INFINITY}, 0};
+    mesh_extent extent = {mesh->cell_count, {INFINITY, INFINITY}, {-INFINITY, -INFINITY}, 0};
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         cell_shape shape;
         shape_of_polygon(mesh, cell, &shape);
-        outline.area += measure_cell(&shape, (double[2]){0});
+        extent.area += measure_cell(&shape, (double[2]){0});
         for (int n = 0; n < shape.count; n++)
             for (int axis = 0; axis < 2; axis++) {
-                outline.lower[axis] = fmin(outline.lower[axis], shape.corners[n][axis]);
-                outline.upper[axis] = fmax(outline.upper[axis], shape.corners[n][axis]);
+                extent.lower[axis] = fmin(extent.lower[axis], shape.corners[n][axis]);
+                extent.upper[axis] = fmax(extent.upper[axis], shape.corners[n][axis]);
             }
     }
-    return outline;
+    return extent;
 }
 
 static int compare_ranks(const void *first, const void *second)
@@ -54,7 +54,7 @@ static int compare_ranks(const void *first, const void *second)
     return a->key != b->key ? (a->key < b->key ? -1 : 1) : a->number - b->number;
 }
 
-/* Morton's order, which also rises with x and with y, as Gauss and Seidel's sweeps like it. */
+/* Sorts in Morton's order, which also rises with x and with y, as suits Gauss-Seidel sweeps. */
 void sort_by_locality(ranked_point *points, int count)
 {
     enum { BITS = 24 };
@@ -78,8 +78,8 @@ void sort_by_locality(ranked_point *points, int count)
 ms_status complete_problem(const ms_case *description, const polygon_mesh *mesh, arena *memory,
                            problem **setup, ms_error *error)
 {
-    const mesh_outline outline = outline_of(mesh);
-    const ms_status status = problem_create(description, &outline, setup, error);
+    const mesh_extent extent = extent_of(mesh);
+    const ms_status status = problem_create(description, &extent, setup, error);
     if (status != MS_OK) {
         arena_free(memory);
         return status;
@@ -115,7 +115,7 @@ static ms_status make_quadrilaterals(problem *setup, ms_error *error)
     if (!mesh)
         return OUT_OF_MEMORY(error);
     for (int n = 0; n < mesh->vertex_count; n++)
-        lattice_vertex(setup, n % row, n / row, mesh->vertices[n]);
+        structured_vertex(setup, n % row, n / row, mesh->vertices[n]);
     for (int cell = 0; cell < cells; cell++) {
         const int first = cell + cell / columns;
         memcpy(mesh->corners + mesh->starts[cell],

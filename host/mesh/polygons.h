@@ -6,12 +6,12 @@
 typedef struct polygon_mesh {
     int cell_count, vertex_count;
     double (*vertices)[2];
-    int *starts;  /* [cell + 1], into the next */
+    int *starts;  /* [cell + 1]: where each cell begins in `corners` */
     int *corners; /* vertices, anticlockwise; each begins an edge */
-    int *across;  /* for each edge without rows: the neighbour's same edge, or -1 - its side */
+    int *across;  /* for each edge: its twin in the neighbour, or -1 - its side */
 } polygon_mesh;
 
-/* With room for these counts; NULL if there is none. */
+/* Allocates a mesh with room for these counts. Returns NULL if memory runs out. */
 polygon_mesh *allocate_mesh(arena *memory, int cells, int vertices, size_t corners);
 
 /* Where the edge that begins at a corner ends. */

@@ -15,8 +15,8 @@ typedef struct {
     int *first_in, *next; /* the points of each bucket, as a list that ends with -1 */
 } point_cloud;
 
-/* Corners are measured from the cell's point. Edge n, from corner n, faces a point or else side -1 -
- * facing[n]. */
+/* Corners are measured from the cell's point. Edge n begins at corner n. It faces the point facing[n] or, if
+ * that is negative, the side -1 - facing[n]. */
 typedef struct {
     cell_shape shape;
     int facing[MAX_CORNERS];
@@ -91,7 +91,7 @@ static void cut_by_bucket(const point_cloud *cloud, int own, const int bucket[2]
                 n);
 }
 
-/* Along a periodic axis it starts between the point's own images. */
+/* Along a periodic axis, a cell starts as the strip between the bisectors to its point's own images. */
 static void start_cell(const point_cloud *cloud, int own, voronoi_cell *cell)
 {
     static const int sides[] = {2, 1, 3, 0};
@@ -106,7 +106,7 @@ static void start_cell(const point_cloud *cloud, int own, voronoi_cell *cell)
     }
 }
 
-/* Ring by ring, until no point that is left can reach a corner. */
+/* Cuts the cell by one ring of buckets after another, until no remaining point can reach a corner. */
 static void find_cell(const point_cloud *cloud, int own, voronoi_cell *cell)
 {
     const double *place = cloud->points[own].place;
@@ -145,7 +145,7 @@ static void smooth_points(point_cloud *cloud, double (*centres)[2])
     }
 }
 
-/* A corner is that of an earlier neighbour, unless a periodic side lies between them. */
+/* A corner reuses the vertex of an earlier neighbour, unless a periodic side lies between them. */
 static int vertex_for(polygon_mesh *mesh, const voronoi_cell *cell, int own, int n, const double place[2],
                       double nearness)
 {
@@ -178,7 +178,7 @@ static void add_cell(const point_cloud *cloud, polygon_mesh *mesh, int own)
     }
 }
 
-/* False unless each pair of neighbours shares exactly one edge, which has a length. */
+/* Returns false unless each pair of neighbours shares exactly one edge, of nonzero length. */
 static bool join_edges(polygon_mesh *mesh, int *facing)
 {
     memcpy(facing, mesh->across, sizeof(int) * mesh->starts[mesh->cell_count]);

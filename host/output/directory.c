@@ -104,7 +104,7 @@ void unlock_directory(const char *directory, int lock)
     (void)close(lock);
 }
 
-/* Backward, so that the summary and the index go before the frames that they describe. */
+/* Files are removed in reverse, so that the summary and the index go before the frames they describe. */
 ms_status rewind_directory(const char *directory, int frames, ms_error *error)
 {
     struct dirent **entries;
@@ -145,7 +145,7 @@ ms_status clear_directory(const char *directory, const char *way_out, const char
                 input);
     free_entries(entries, count);
     TRY(status);
-    TRY(remove_result(directory, CHECKPOINT_NAME, error)); /* first, since it vouches for the others */
+    TRY(remove_result(directory, CHECKPOINT_NAME, error)); /* first, since it refers to the others */
     TRY(remove_result(directory, HISTORY_NAME, error));
     return rewind_directory(directory, 0, error);
 }

@@ -12,13 +12,12 @@
 #define PICTURE_NAME "final.png"
 #define SPACE_TIME_NAME "space-time.png"
 
-/* Makes the directory, and keeps other runs out until it is unlocked or this process ends. `lock` starts as
- * -1. */
+/* Makes the directory, and keeps other runs out until it is unlocked or we exit. `lock` starts as -1. */
 ms_status lock_directory(const char *directory, const ms_options *options, int *lock, ms_error *error);
 void unlock_directory(const char *directory, int lock);
 
-/* Refuses a directory that holds results, and offers this `way_out`; or without one, removes them. Other
- * files are left alone. `input` is a file that the run read, or NULL. */
+/* Refuses a directory that holds results, and suggests `way_out`. If that is NULL, it removes the results
+ * instead, and leaves other files alone. `input` is a file that the run has read, or NULL. */
 ms_status clear_directory(const char *directory, const char *way_out, const char *input, ms_error *error);
 
 /* Removes the results that came after a checkpoint with so many frames. */

@@ -4,8 +4,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "host/solvers/random/basis.h"
-#include "host/solvers/random/moments.h"
+#include "host/random/basis.h"
+#include "host/random/moments.h"
 
 static const double levels[QUANTILES] = {0, 0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99, 1};
 
@@ -30,7 +30,7 @@ typedef struct {
     int samples, threads;
     double *results[ITEM_COUNT]; /* [time][probe][length], of one field */
     double *values;              /* [time][sample], of one probe */
-    /* For chaos. */
+    /* These are used only with polynomial chaos. */
     const uint8_t *degrees;
     double *points, *basis; /* [sample][variable]; [mode][BLOCK] */
 } distribution_work;
@@ -46,15 +46,15 @@ double distribution_bytes(const probe_table *table)
            8.0 * table->filled_times;
 }
 
-/* Each selection leaves the larger values behind it, where the next one looks. Interpolates as NumPy does. */
+/* Each selection leaves the larger values after it, where the next looks. The interpolation is NumPy's. */
 static void find_quantiles(double *values, int count, double quantiles[QUANTILES])
 {
-    for (int n = 0, settled = 0; n < QUANTILES; n++) {
+    for (int n = 0, placed = 0; n < QUANTILES; n++) {
         const double position = levels[n] * (count - 1);
         const int below = (int)position;
         const double low =
-            gsl_stats_select(values + settled, 1, (size_t)(count - settled), (size_t)(below - settled));
-        settled = below;
+            gsl_stats_select(values + placed, 1, (size_t)(count - placed), (size_t)(below - placed));
+        placed = below;
         quantiles[n] =
             position == below
                 ? low
@@ -63,7 +63,7 @@ static void find_quantiles(double *values, int count, double quantiles[QUANTILES
     }
 }
 
-/* The bins span the samples. Where those are all but equal, a sliver about them. */
+/* The bins span the samples or, if those are almost equal, a narrow interval around them. */
 static void fill_histogram(const double *values, int count, double low, double high, double *edges,
                            double *cdf, double *pdf)
 {
@@ -144,7 +144,7 @@ static bool write_field(hid_t file, const distribution_work *work, int k)
     }
     bool good = true;
     for (int n = 0; good && n < statistic_count(setup); n++)
-        good = write_array(file, label_of(setup, field + FIELD_COUNT * n).name, work->results[n], 2,
+        good = write_array(file, label_of(setup, field + MAX_FIELDS * n).name, work->results[n], 2,
                            (const int[MAX_AXES]){probes, times}, (const char *[]){"probe", "time"});
     for (int item = ITEM_QUANTILES; good && item < ITEM_COUNT; item++) {
         char name[64];

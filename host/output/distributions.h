@@ -2,7 +2,7 @@
 #pragma once
 
 #include "host/output/hdf5_file.h"
-#include "host/solvers/random/probe_table.h"
+#include "host/random/probe_table.h"
 
 enum { QUANTILES = 9, BINS = 64 };
 

@@ -6,9 +6,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "host/base/files.h"
 #include "host/output/frame_mesh.h"
-#include "host/solvers/random/basis.h"
+#include "host/random/basis.h"
 
 /* Fields are converted, written and compressed in blocks of about this many cells. */
 enum { BLOCK_CELLS = GATHERED_VALUES };
@@ -24,7 +23,7 @@ static double describe_cell(const problem *setup, int what, int n)
     return measure_cell(&shape, (double[2]){0});
 }
 
-/* An axis's coordinates, or the cells' volumes or numbers. Without a `scale` it is one itself. */
+/* Writes coordinates, volumes or cell numbers. They become a dimension scale unless `scale` names one. */
 static bool write_along(hid_t file, const problem *setup, int what, const char *name, const char *scale,
                         double *buffer)
 {
@@ -57,7 +56,7 @@ static bool write_field(hid_t file, const solver *method, int field, double *buf
 {
     uniform_grid grid = method->setup->points;
     const char *scales[MAX_AXES] = {first_scale(method->setup), axis_names[1], axis_names[2]};
-    if (field / FIELD_COUNT == COEFFICIENTS) {
+    if (field / MAX_FIELDS == COEFFICIENTS) {
         scales[grid.dimensions] = "mode";
         grid.cells[grid.dimensions++] = method->setup->uncertainty.modes;
     }
@@ -79,7 +78,7 @@ static bool write_field(hid_t file, const solver *method, int field, double *buf
     return close_handle(dataset) && good;
 }
 
-/* Each mode's degree in each variable, as NAME_degree. */
+/* Writes each mode's degree in each variable, as the dataset NAME_degree. */
 static bool write_modes(hid_t file, const uncertainty_choice *choice)
 {
     arena memory = {0};
@@ -120,7 +119,7 @@ static bool write_contents(hid_t file, void *context)
     good = good && (!setup->output.coefficients || write_modes(file, &setup->uncertainty));
     for (int n = 0; good && setup->output.coefficients && n < setup->output.field_count; n++)
         good =
-            write_field(file, job->method, setup->output.fields[n] + FIELD_COUNT * COEFFICIENTS, job->buffer);
+            write_field(file, job->method, setup->output.fields[n] + MAX_FIELDS * COEFFICIENTS, job->buffer);
     return good;
 }
 
@@ -135,7 +134,7 @@ ms_status write_frame(const char *path, const solver *method, frame_stamp stamp,
                           (8 * modes + 1024) * (setup->uncertainty.variable_count + 1);
     frame_job job = {method, stamp, malloc(BLOCK_CELLS * sizeof(double))};
     const ms_status status =
-        job.buffer ? write_hdf5_file(path, setup,
+        job.buffer ? write_hdf5_file(path, FRAME_FORMAT, setup,
                                      fields +
                                          (setup->mesh ? 12.0 * cells[0] + 16.0 * setup->mesh->vertex_count +
                                                             4.0 * topology_length(setup->mesh)
@@ -186,7 +185,7 @@ static ms_status read_case(open_frame *frame, ms_error *error)
 
 ms_status read_frame(const char *path, open_frame *frame, ms_error *error)
 {
-    *frame = (open_frame){.path = path, .file = H5I_INVALID_HID, .errors = silence_hdf5_errors()};
+    *frame = (open_frame){.path = path, .file = H5I_INVALID_HID, .errors = lock_hdf5()};
     if (access(path, R_OK) != 0)
         return system_failure(error, "read", path);
     int format = 0;
@@ -196,10 +195,10 @@ ms_status read_frame(const char *path, open_frame *frame, ms_error *error)
                     "%s: this is not a frame of Machstem's, or it is damaged; give a run's output directory, "
                     "or a frame_*.h5 in it",
                     path);
-    if (format > FORMAT_VERSION)
+    if (format > FRAME_FORMAT)
         return FAIL(error, MS_BAD_INPUT,
                     "%s: the frame has format %d, and this Machstem reads up to %d; upgrade it", path, format,
-                    FORMAT_VERSION);
+                    FRAME_FORMAT);
     (void)read_attribute(frame->file, "samples", H5T_NATIVE_INT, &frame->samples);
     const hid_t time = H5Dopen2(frame->file, "time", H5P_DEFAULT), space = H5Dget_space(time);
     const bool timed = H5Sget_simple_extent_npoints(space) == 1 &&
@@ -213,7 +212,7 @@ ms_status read_frame(const char *path, open_frame *frame, ms_error *error)
 void close_frame(open_frame *frame)
 {
     close_handle(frame->file);
-    restore_hdf5_errors(frame->errors);
+    unlock_hdf5(frame->errors);
     problem_free(frame->setup);
 }
 
@@ -227,6 +226,6 @@ ms_status read_frame_field(const open_frame *frame, int number, const cell_box *
     if (!close_handle(dataset))
         return FAIL(error, MS_BAD_INPUT,
                     "%s: the frame does not hold '%s'; add %s to output.fields and run again", frame->path,
-                    name, frame->setup->fields[number % FIELD_COUNT].name);
+                    name, frame->setup->fields[number % MAX_FIELDS].name);
     return good ? MS_OK : FAIL(error, MS_BAD_INPUT, "%s: the field '%s' is damaged", frame->path, name);
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "host/output/hdf5_file.h"
-#include "host/solvers/solver.h"
+#include "host/stepping/solver.h"
 
 #define FRAME_NAME "frame_%05d.h5"
 

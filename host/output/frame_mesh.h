@@ -7,10 +7,10 @@
 #define VERTICES_NAME "mesh/vertices"
 #define POLYGONS_NAME "mesh/polygons"
 
-/* Of XDMF's mixed topology: for each cell a 3, the count of its corners, and those. */
+/* XDMF's mixed topology lists, for each cell, the type 3, the number of its corners, and the corners. */
 int topology_length(const polygon_mesh *mesh);
 
 bool write_mesh(hid_t file, const polygon_mesh *mesh);
 
-/* NULL if it is damaged, or there is no memory. */
+/* Returns NULL if the mesh is damaged or memory runs out. */
 const polygon_mesh *read_mesh(hid_t file, arena *memory);

@@ -5,10 +5,10 @@
 #include "host/output/directory.h"
 #include "host/output/xdmf.h"
 
-/* The index is rewritten whole, so in a long series it waits until it lags by this share of the frames. */
+/* The index is rewritten whole, so in a long series that waits until 1 / INDEX_LAG of the frames are new. */
 enum { INDEX_LAG = 64 };
 
-static bool is_first(const frame_writer *writer) { return rank_of(writer->method->partition.team) == 0; }
+static bool is_first(const frame_writer *writer) { return rank_of(writer->method->partition.comm) == 0; }
 
 ms_status index_frames(frame_writer *writer, ms_error *error)
 {
@@ -61,12 +61,12 @@ static bool make_room(frame_writer *writer)
     return writer->times;
 }
 
-void keep_frames(frame_writer *writer, archive *store)
+void serialise_frames(frame_writer *writer, serialiser *store)
 {
-    keep_int(store, "frames", &writer->frames, INT_MAX / 2);
+    serialise_int(store, "frames", &writer->frames, INT_MAX / 2);
     if (!make_room(writer))
         (void)OUT_OF_MEMORY(&store->failure);
-    keep_array(store, "frame_times", writer->times, (size_t)writer->frames);
+    serialise_array(store, "frame_times", writer->times, (size_t)writer->frames);
 }
 
 ms_status sync_frames(frame_writer *writer, ms_error *error)
@@ -80,15 +80,15 @@ ms_status sync_frames(frame_writer *writer, ms_error *error)
 
 ms_status begin_frame(frame_writer *writer, frame_stamp stamp, ms_error *error)
 {
-    rank_team *team = writer->method->partition.team;
+    communicator *comm = writer->method->partition.comm;
     TRY(wait_for_frame(writer, error));
     if (!make_room(writer))
         return OUT_OF_MEMORY(error);
     TRY(writer->method->methods->begin_snapshot(writer->method, error));
-    TRY(meet(team, NULL, 0, error));
+    TRY(allreduce_max(comm, NULL, 0, error));
     writer->stamp = stamp;
-    writer->running =
-        (!team || team->place.threaded) && pthread_create(&writer->thread, NULL, writer_thread, writer) == 0;
+    writer->running = (!comm || comm->identity.threaded) &&
+                      pthread_create(&writer->thread, NULL, writer_thread, writer) == 0;
     if (!writer->running)
         writer_thread(writer);
     return MS_OK;

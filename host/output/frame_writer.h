@@ -23,11 +23,11 @@ typedef struct {
 /* Waits for the frame before, takes a snapshot, and returns while it is written. */
 ms_status begin_frame(frame_writer *writer, frame_stamp stamp, ms_error *error);
 
-/* Frees the solver's snapshot for other uses. */
+/* Waits until the frame is written, after which the solver's snapshot may be used for something else. */
 ms_status wait_for_frame(frame_writer *writer, ms_error *error);
 
 /* These need the writer to be idle. */
-void keep_frames(frame_writer *writer, archive *store);
+void serialise_frames(frame_writer *writer, serialiser *store);
 ms_status sync_frames(frame_writer *writer, ms_error *error);
 ms_status index_frames(frame_writer *writer, ms_error *error);
 

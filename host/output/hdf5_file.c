@@ -49,21 +49,20 @@ static bool reserve_space(hid_t file, double bytes)
            (errno = posix_fallocate(*descriptor, 0, (off_t)bytes)) == 0;
 }
 
-static bool write_case(hid_t file, const problem *setup)
+static bool write_case(hid_t file, int format, const problem *setup)
 {
-    const int format = FORMAT_VERSION;
     return write_attribute(file, "format_version", H5T_NATIVE_INT, &format) &&
            write_text_attribute(file, "title", setup->title) &&
            write_text_attribute(file, "case", setup->yaml) &&
            write_text_attribute(file, "version", ms_version());
 }
 
-ms_status write_hdf5_file(const char *path, const problem *setup, double bytes, file_care care,
+ms_status write_hdf5_file(const char *path, int format, const problem *setup, double bytes, file_care care,
                           bool (*write)(hid_t file, void *context), void *context, ms_error *error)
 {
     file_path partial;
     TRY(partial_path(path, &partial, error));
-    const hdf5_errors errors = silence_hdf5_errors();
+    const hdf5_errors errors = lock_hdf5();
     const hid_t access = H5Pcreate(H5P_FILE_ACCESS), creation = H5Pcreate(H5P_FILE_CREATE);
     errno = 0;
     const hid_t file =
@@ -74,7 +73,7 @@ ms_status write_hdf5_file(const char *path, const problem *setup, double bytes, 
     hsize_t size = 0;
     const bool good = file >= 0 &&
                       reserve_space(file, 1.02 * bytes + 2.0 * (double)strlen(setup->yaml) + 65536) &&
-                      write_case(file, setup) && write(file, context) &&
+                      write_case(file, format, setup) && write(file, context) &&
                       H5Fflush(file, H5F_SCOPE_LOCAL) >= 0 && H5Fget_filesize(file, &size) >= 0;
     ms_status status = good ? MS_OK : system_failure(error, "write", path);
     if (!(close_handle(file) && truncate(partial.text, (off_t)size) == 0) && good)
@@ -83,6 +82,6 @@ ms_status write_hdf5_file(const char *path, const problem *setup, double bytes, 
         status = sync_file(partial.text, error);
     close_handle(access);
     close_handle(creation);
-    restore_hdf5_errors(errors);
+    unlock_hdf5(errors);
     return finish_file(&partial, path, status, error);
 }

@@ -27,10 +27,10 @@ ms_status flush_history(history_file *history, ms_error *error)
     return MS_OK;
 }
 
-void keep_history(history_file *history, archive *store)
+void serialise_history(history_file *history, serialiser *store)
 {
-    keep_count(store, "history_bytes", &history->length);
-    keep_count(store, "history_crc32", &history->checksum);
+    serialise_count(store, "history_bytes", &history->length);
+    serialise_count(store, "history_crc32", &history->checksum);
 }
 
 ms_status check_history(const history_file *history, const char *directory, ms_error *error)
@@ -98,11 +98,11 @@ static ms_status end_row(history_file *history, const double *values, int count,
 ms_status add_history_row(history_file *history, const ms_statistics *now, const solver *method,
                           ms_error *error)
 {
-    begin_row(history, "step,time,dt", method->measure_names, method->measure_count);
+    begin_row(history, "step,time,dt", method->column_names, method->column_count);
     add_cell(history, (double)now->steps, ',');
     add_cell(history, now->time, ',');
     add_cell(history, now->dt, ',');
-    return end_row(history, method->measures, method->measure_count, error);
+    return end_row(history, method->column_values, method->column_count, error);
 }
 
 ms_status add_sample_row(history_file *history, const uncertainty_choice *choice, int sample, long long steps,

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "host/base/files.h"
-#include "host/solvers/solver.h"
+#include "host/stepping/solver.h"
 
-/* Starts as {0}. */
+/* An open history, which starts as {0}. */
 typedef struct {
     file_path path;
     bool open;
@@ -14,14 +14,14 @@ typedef struct {
     double last_flush;
 } history_file;
 
-/* Of a history that has been flushed. */
-void keep_history(history_file *history, archive *store);
+/* The history must have been flushed. */
+void serialise_history(history_file *history, serialiser *store);
 ms_status flush_history(history_file *history, ms_error *error);
 
-/* Refuses a file that does not begin as it did when it was kept. */
+/* Refuses a file that does not begin with the rows that it had when the checkpoint was saved. */
 ms_status check_history(const history_file *history, const char *directory, ms_error *error);
 
-/* Cuts off what came after that. */
+/* Opens the file, and cuts off any rows that came after the checkpoint. */
 ms_status open_history(history_file *history, const char *directory, ms_error *error);
 ms_status add_history_row(history_file *history, const ms_statistics *now, const solver *method,
                           ms_error *error);

@@ -1,7 +1,5 @@
 #include "host/output/probes.h"
 
-#include <stdlib.h>
-
 #include "host/output/directory.h"
 #include "host/output/distributions.h"
 
@@ -74,7 +72,7 @@ static ms_status save_random_probes(const solver *method, const char *directory,
         return MS_OK;
     file_path path;
     TRY(make_path(&path, error, "%s/" PROBES_NAME, directory));
-    return write_hdf5_file(path.text, method->setup, distribution_bytes(table), FILE_PLAIN,
+    return write_hdf5_file(path.text, PROBES_FORMAT, method->setup, distribution_bytes(table), FILE_PLAIN,
                            write_random_series, (void *)method, error);
 }
 
@@ -91,13 +89,13 @@ ms_status save_probes(probe_series *series, const solver *method, const char *di
     file_path path;
     TRY(make_path(&path, error, "%s/" PROBES_NAME, directory));
     const double numbers = ((double)count + 4) * (output->probe_count * output->field_count + 1);
-    TRY(write_hdf5_file(path.text, setup, 8 * numbers, FILE_PLAIN, write_series,
+    TRY(write_hdf5_file(path.text, PROBES_FORMAT, setup, 8 * numbers, FILE_PLAIN, write_series,
                         &(probes_job){series, setup, (int)count}, error));
     series->saved = count;
     return MS_OK;
 }
 
-static void keep_series(text_buffer *series, const char *name, size_t count, archive *store)
+static void serialise_series(text_buffer *series, const char *name, size_t count, serialiser *store)
 {
     static const double zeros[512];
     while (is_restoring(store) && series->length < count * sizeof(double) && !series->failed) {
@@ -106,24 +104,24 @@ static void keep_series(text_buffer *series, const char *name, size_t count, arc
     }
     if (series->failed)
         (void)OUT_OF_MEMORY(&store->failure);
-    keep_array(store, name, (double *)series->data, count);
+    serialise_array(store, name, (double *)series->data, count);
 }
 
-void keep_probes(probe_series *series, const problem *setup, archive *store)
+void serialise_probes(probe_series *series, const problem *setup, serialiser *store)
 {
     int count = (int)(series->times.length / sizeof(double));
-    keep_int(store, "probe_count", &count, INT_MAX);
-    keep_series(&series->times, "probe_times", (size_t)count, store);
+    serialise_int(store, "probe_count", &count, INT_MAX);
+    serialise_series(&series->times, "probe_times", (size_t)count, store);
     for (int k = 0; k < setup->output.field_count; k++) {
         char name[64];
         print_into(name, sizeof name, "probe_%s", setup->fields[setup->output.fields[k]].name);
-        keep_series(&series->fields[k], name, (size_t)count * setup->output.probe_count, store);
+        serialise_series(&series->fields[k], name, (size_t)count * setup->output.probe_count, store);
     }
 }
 
 void free_probes(probe_series *series)
 {
     text_free(&series->times);
-    for (int k = 0; k < FIELD_COUNT; k++)
+    for (int k = 0; k < MAX_FIELDS; k++)
         text_free(&series->fields[k]);
 }

@@ -3,7 +3,9 @@
 #include <math.h>
 
 #include "host/output/directory.h"
-#include "host/solvers/backends.h"
+#include "host/stepping/solver.h"
+
+enum { SUMMARY_FORMAT = 1 };
 
 static short_text json_number(double value)
 {
@@ -24,7 +26,7 @@ ms_status write_summary(const char *directory, const problem *setup, const run_s
     file_path path;
     TRY(make_path(&path, error, "%s/" SUMMARY_NAME, directory));
     text_buffer json = {0};
-    append(&json, "{\n");
+    append(&json, "{\n  \"format_version\": %d,\n", SUMMARY_FORMAT);
     append_text_member(&json, "title", setup->title);
     append_text_member(&json, "version", ms_version());
     append_text_member(&json, "status", summary->status);
@@ -53,8 +55,8 @@ ms_status write_summary(const char *directory, const problem *setup, const run_s
         append(&json, ",\n  \"method\": \"%s\",\n  \"%s\": %d", method_names[setup->uncertainty.method],
                run->samples ? "samples" : "modes", run->samples ? run->samples_done : run->modes);
     int written = 0;
-    for (int n = 0; summary->errors && n < STATE_COUNT; n++)
-        if (is_kept(setup, n))
+    for (int n = 0; summary->errors && n < setup->variable_count; n++)
+        if (is_available(setup, n))
             append(&json, "%s\n    \"%s\": {\"l1\": %s, \"linf\": %s}",
                    written++ ? "," : ",\n  \"errors\": {", setup->fields[n].name,
                    json_number(summary->errors[n].l1).text, json_number(summary->errors[n].linf).text);

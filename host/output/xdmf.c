@@ -1,5 +1,5 @@
-/* A lattice's points are those of the frames. It is always declared with three axes, because readers disagree
- * on which plane a two-dimensional one lies in. */
+/* A grid's nodes in XDMF are the points of the frames. It is always declared with three axes, because readers
+ * disagree on which plane a two-dimensional one lies in. */
 #include "host/output/xdmf.h"
 
 #include "host/base/files.h"
@@ -27,7 +27,7 @@ static void append_polygons(text_buffer *xml, const polygon_mesh *mesh, int fram
     append_data(xml, shape, sizeof(double), frame, VERTICES_NAME);
 }
 
-static void append_lattice(text_buffer *xml, const problem *setup, const char *shape, int frame)
+static void append_structured(text_buffer *xml, const problem *setup, const char *shape, int frame)
 {
     const int *cells = setup->points.cells;
     char length[16];
@@ -57,7 +57,7 @@ static void append_frame(text_buffer *xml, const solver *method, int frame, doub
         append_polygons(xml, setup->mesh, frame);
     } else {
         print_into(shape, sizeof shape, "%d %d %d", cells[2], cells[1], cells[0]);
-        append_lattice(xml, setup, shape, frame);
+        append_structured(xml, setup, shape, frame);
     }
     append(xml, "    </Geometry>\n");
     for (int n = 0; n < dataset_count(setup); n++) {

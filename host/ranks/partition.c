@@ -2,7 +2,7 @@
 
 int first_row_of(const row_partition *partition, int rank)
 {
-    return (int)((long long)partition->rows * rank / size_of(partition->team));
+    return (int)((long long)partition->rows * rank / size_of(partition->comm));
 }
 
 static cell_box part_of(const row_partition *partition, int rank, cell_box box)
@@ -17,28 +17,28 @@ static cell_box part_of(const row_partition *partition, int rank, cell_box box)
 
 cell_box own_part(const row_partition *partition, cell_box box)
 {
-    return partition->team ? part_of(partition, rank_of(partition->team), box) : box;
+    return partition->comm ? part_of(partition, rank_of(partition->comm), box) : box;
 }
 
 int neighbour_at(const row_partition *partition, int end)
 {
-    const int size = size_of(partition->team), other = rank_of(partition->team) + (end ? 1 : -1);
-    return partition->team && partition->periodic ? (other + size) % size : other < size ? other : -1;
+    const int size = size_of(partition->comm), other = rank_of(partition->comm) + (end ? 1 : -1);
+    return partition->comm && partition->periodic ? (other + size) % size : other < size ? other : -1;
 }
 
-void begin_swap(const row_partition *partition, const halo_plan *plan, void *buffer)
+void begin_exchange(const row_partition *partition, const halo_plan *plan, void *buffer)
 {
     const int neighbours[2] = {neighbour_at(partition, 0), neighbour_at(partition, 1)};
     char *places[2][2];
     for (int n = 0; n < 4; n++)
         places[n / 2][n % 2] = halo_in_buffer(plan, buffer, n % 2, n / 2);
-    partition->team->methods->begin_swap(partition->team->link, neighbours, places[0], places[1],
-                                         plan->bytes);
+    partition->comm->methods->begin_exchange(partition->comm->link, neighbours, places[0], places[1],
+                                             plan->bytes);
 }
 
-void finish_swap(const row_partition *partition)
+void finish_exchange(const row_partition *partition)
 {
-    partition->team->methods->finish_swap(partition->team->link);
+    partition->comm->methods->finish_exchange(partition->comm->link);
 }
 
 /* An empty box ends the gathering. */
@@ -49,29 +49,29 @@ typedef struct {
 
 static void answer_requests(const grid_reader *reader, bool ready)
 {
-    rank_team *team = reader->partition->team;
+    communicator *comm = reader->partition->comm;
     for (box_request request;;) {
-        team->methods->receive(team->link, OUTPUT_CHANNEL, &request, sizeof request, 0);
+        comm->methods->receive(comm->link, OUTPUT_CHANNEL, &request, sizeof request, 0);
         if (!ready || !box_size(&request.box))
             return;
-        reader->read(reader->context, request.dataset, &request.box, team->gathered);
-        team->methods->send(team->link, OUTPUT_CHANNEL, team->gathered,
+        reader->read(reader->context, request.dataset, &request.box, comm->gathered);
+        comm->methods->send(comm->link, OUTPUT_CHANNEL, comm->gathered,
                             box_size(&request.box) * sizeof(double), 0);
     }
 }
 
 ms_status begin_gathering(const grid_reader *reader, ms_status ready, ms_error *error)
 {
-    const rank_team *team = reader->partition->team;
+    const communicator *comm = reader->partition->comm;
     ms_error other = {ready, ""};
-    if (rank_of(team) > 0) {
-        team->methods->send(team->link, OUTPUT_CHANNEL, ready != MS_OK && error ? error : &other,
+    if (rank_of(comm) > 0) {
+        comm->methods->send(comm->link, OUTPUT_CHANNEL, ready != MS_OK && error ? error : &other,
                             sizeof other, 0);
         answer_requests(reader, ready == MS_OK);
         return ready;
     }
-    for (int rank = 1; rank < size_of(team); rank++) {
-        team->methods->receive(team->link, OUTPUT_CHANNEL, &other, sizeof other, rank);
+    for (int rank = 1; rank < size_of(comm); rank++) {
+        comm->methods->receive(comm->link, OUTPUT_CHANNEL, &other, sizeof other, rank);
         if (ready == MS_OK && other.status != MS_OK)
             ready = FAIL(error, other.status, "on rank %d: %s", rank, other.message);
     }
@@ -80,23 +80,23 @@ ms_status begin_gathering(const grid_reader *reader, ms_status ready, ms_error *
 
 void end_gathering(const grid_reader *reader)
 {
-    const rank_team *team = reader->partition->team;
-    for (int rank = 1; rank_of(team) == 0 && rank < size_of(team); rank++)
-        team->methods->send(team->link, OUTPUT_CHANNEL, &(box_request){0}, sizeof(box_request), rank);
+    const communicator *comm = reader->partition->comm;
+    for (int rank = 1; rank_of(comm) == 0 && rank < size_of(comm); rank++)
+        comm->methods->send(comm->link, OUTPUT_CHANNEL, &(box_request){0}, sizeof(box_request), rank);
 }
 
-/* A box whose rows vary slowest, so that the ranks' parts follow each other. */
+/* In this box the rows vary slowest, so the ranks' parts follow one another in memory. */
 static double *gather_rows(const grid_reader *reader, int dataset, cell_box box, double *values)
 {
-    const rank_team *team = reader->partition->team;
-    for (int rank = 0; rank < size_of(team); rank++) {
+    const communicator *comm = reader->partition->comm;
+    for (int rank = 0; rank < size_of(comm); rank++) {
         const box_request request = {dataset, part_of(reader->partition, rank, box)};
         const size_t count = box_size(&request.box);
         if (count && rank == 0)
             reader->read(reader->context, dataset, &request.box, values);
         if (count && rank > 0) {
-            team->methods->send(team->link, OUTPUT_CHANNEL, &request, sizeof request, rank);
-            team->methods->receive(team->link, OUTPUT_CHANNEL, values, count * sizeof *values, rank);
+            comm->methods->send(comm->link, OUTPUT_CHANNEL, &request, sizeof request, rank);
+            comm->methods->receive(comm->link, OUTPUT_CHANNEL, values, count * sizeof *values, rank);
         }
         values += count;
     }
@@ -105,7 +105,7 @@ static double *gather_rows(const grid_reader *reader, int dataset, cell_box box,
 
 void gather_box(const grid_reader *reader, int dataset, const cell_box *box, double *values)
 {
-    if (!reader->partition->team) {
+    if (!reader->partition->comm) {
         reader->read(reader->context, dataset, box, values);
         return;
     }

@@ -1,12 +1,12 @@
 /* A grid whose rows are shared out among the ranks. A row is a line in 2D and a plane in 3D. */
 #pragma once
 
-#include "host/ranks/team.h"
+#include "host/ranks/communicator.h"
 #include "kernels/halo.h"
 
-/* Without a team, one process has all the rows. */
+/* Without a communicator, one process has all the rows. */
 typedef struct {
-    rank_team *team;
+    communicator *comm;
     int axis, rows;
     bool periodic;
 } row_partition;
@@ -20,24 +20,24 @@ cell_box own_part(const row_partition *partition, cell_box box);
 /* The rank beyond the low or the high end, or -1. */
 int neighbour_at(const row_partition *partition, int end);
 
-/* After a meeting. Every swap must be finished. */
-void begin_swap(const row_partition *partition, const halo_plan *plan, void *buffer);
-void finish_swap(const row_partition *partition);
+/* This must follow an allreduce_max(), and every exchange that is begun must be finished. */
+void begin_exchange(const row_partition *partition, const halo_plan *plan, void *buffer);
+void finish_exchange(const row_partition *partition);
 
 /* ---- The first rank reads the whole grid a box at a time, on the output channel ---- */
 
 typedef struct {
     const row_partition *partition;
-    void (*read)(const void *context, int dataset, const cell_box *box, double *values); /* own rows */
+    void (*read)(const void *context, int dataset, const cell_box *box, double *values); /* own rows only */
     const void *context;
 } grid_reader;
 
-/* All ranks call both, whether or not they are `ready`. The others stay in the first and answer, until the
- * first rank calls the second. It fails if any is not ready. */
+/* All ranks call both of these, even if they are not `ready`. The other ranks stay in the first and answer
+ * requests until the first rank calls the second. Gathering fails if any rank is not ready. */
 ms_status begin_gathering(const grid_reader *reader, ms_status ready, ms_error *error);
 void end_gathering(const grid_reader *reader);
 
-/* A box of at most GATHERED_VALUES points. */
+/* Reads a box of at most GATHERED_VALUES points from the ranks that hold it. */
 void gather_box(const grid_reader *reader, int dataset, const cell_box *box, double *values);
 
 /* The size of the blocks in which to go through a grid. */

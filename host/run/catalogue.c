@@ -3,7 +3,7 @@
 
 #include "host/base/names.h"
 #include "host/case/case.h"
-#include "host/solvers/backends.h"
+#include "host/dispatch/backends.h"
 
 const char *ms_version(void) { return MACHSTEM_VERSION; }
 
@@ -15,8 +15,12 @@ ms_status ms_list(const char *topic, ms_list_entry *entry, void *context, ms_err
         return list_installed_cases(entry, context, error);
     if (same_name(topic, "devices"))
         return list_devices(entry, context, error);
-    if (!same_name(topic, "schemes"))
-        return FAIL(error, MS_BAD_INPUT, "cannot list '%s'; choose from cases, schemes, devices", topic);
-    list_schemes(entry, context);
+    if (same_name(topic, "options"))
+        list_options(entry, context);
+    else if (same_name(topic, "schemes"))
+        list_schemes(entry, context);
+    else
+        return FAIL(error, MS_BAD_INPUT, "cannot list '%s'; choose from cases, schemes, devices, options",
+                    topic);
     return MS_OK;
 }

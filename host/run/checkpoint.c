@@ -6,9 +6,9 @@
 
 #include "host/base/machine.h"
 #include "host/case/compare.h"
+
 #include "host/mesh/polygons.h"
 #include "host/run/run.h"
-#include "host/solvers/backends.h"
 
 /* Less work than this is not worth waiting for the disk. */
 static const double seconds_worth_syncing = 10;
@@ -18,18 +18,18 @@ enum { LONGEST_CASE = 1 << 28 };
 bool wants_checkpoints(const run_state *run)
 {
     return isfinite(run->simulation->setup->output.checkpoint_seconds) &&
-           !(run->simulation->statistics.samples && run->wishes.max_steps);
+           !(run->simulation->statistics.samples && run->run_options.max_steps);
 }
 
-static void keep_case(const problem *setup, archive *store)
+static void serialise_case(const problem *setup, serialiser *store)
 {
     int length = (int)strlen(setup->yaml);
-    keep_int(store, "case_length", &length, LONGEST_CASE);
+    serialise_int(store, "case_length", &length, LONGEST_CASE);
     char *text = is_restoring(store) ? calloc((size_t)length + 1, 1) : strdup(setup->yaml);
     if (!text)
         (void)OUT_OF_MEMORY(&store->failure);
     else
-        keep_text(store, "case_text", text, (size_t)length + 1);
+        serialise_text(store, "case_text", text, (size_t)length + 1);
     if (is_restoring(store))
         (void)compare_cases(setup, text, store->path, &store->failure);
     free(text);
@@ -42,63 +42,63 @@ static double checksum_of_mesh(const polygon_mesh *mesh)
                                mesh->corners, mesh->starts[mesh->cell_count] * sizeof *mesh->corners);
 }
 
-static void keep_precision(ms_precision precision, archive *store)
+static void serialise_precision(ms_precision precision, serialiser *store)
 {
     static const double bits[] = {[MS_DOUBLE] = 64, [MS_SINGLE] = 32, [MS_MIXED] = 48};
-    const double kept = kept_number(store, "precision_bits", bits[precision]);
+    const double saved = serialised_number(store, "precision_bits", bits[precision]);
     ms_precision other = MS_DOUBLE;
-    while (other < MS_MIXED && bits[other] != kept)
+    while (other < MS_MIXED && bits[other] != saved)
         other++;
-    if (kept != bits[precision] && is_restoring(store))
+    if (saved != bits[precision] && is_restoring(store))
         describe_failure(&store->failure, MS_BAD_INPUT,
                          "%s is of a run in another precision; resume it with --precision %s", store->path,
                          precision_names[other]);
 }
 
-static void keep_identity(const ms_simulation *simulation, archive *store)
+static void serialise_identity(const ms_simulation *simulation, serialiser *store)
 {
     const problem *setup = simulation->setup;
     const double mesh = checksum_of_mesh(setup->mesh);
-    keep_case(setup, store);
-    keep_precision(simulation->statistics.precision, store);
-    if (kept_number(store, "mesh_crc32", mesh) != mesh && is_restoring(store))
+    serialise_case(setup, store);
+    serialise_precision(simulation->statistics.precision, store);
+    if (serialised_number(store, "mesh_crc32", mesh) != mesh && is_restoring(store))
         describe_node(&store->failure, node_of(setup, "grid", "file"), "%s is of another mesh", store->path);
 }
 
 typedef struct {
     run_state *run;
     int has_state;
-    archive store;
+    serialiser store;
 } checkpoint_job;
 
-static void keep_run(checkpoint_job *job)
+static void serialise_run(checkpoint_job *job)
 {
     run_state *run = job->run;
-    archive *store = &job->store;
-    keep_identity(run->simulation, store);
-    keep_int(store, "has_state", &job->has_state, 1);
+    serialiser *store = &job->store;
+    serialise_identity(run->simulation, store);
+    serialise_int(store, "has_state", &job->has_state, 1);
     if (!job->has_state)
         return;
-    keep_simulation(run->simulation, store);
-    keep_count(store, "last_framed_step", &run->last_framed_step);
-    keep_frames(&run->frames, store);
-    keep_history(&run->history, store);
+    serialise_simulation(run->simulation, store);
+    serialise_count(store, "last_framed_step", &run->last_framed_step);
+    serialise_frames(&run->frames, store);
+    serialise_history(&run->history, store);
     if (run->first)
-        keep_probes(&run->probes, run->simulation->setup, store);
+        serialise_probes(&run->probes, run->simulation->setup, store);
 }
 
 static bool write_contents(hid_t file, void *context)
 {
     checkpoint_job *job = context;
-    job->store.mode = ARCHIVE_SAVING;
+    job->store.mode = SERIALISER_SAVING;
     job->store.file = file;
-    keep_run(job);
+    serialise_run(job);
     return job->store.failure.status == MS_OK;
 }
 
 static ms_status write_checkpoint(run_state *run, bool has_state, ms_error *error)
 {
-    const char *directory = run->wishes.directory;
+    const char *directory = run->run_options.directory;
     const bool durable = run->simulation->statistics.stepping_seconds > seconds_worth_syncing;
     file_path path;
     TRY(make_path(&path, error, "%s/" CHECKPOINT_NAME, directory));
@@ -110,11 +110,13 @@ static ms_status write_checkpoint(run_state *run, bool has_state, ms_error *erro
     }
     checkpoint_job job = {
         run, has_state, {.path = path.text, .block = malloc(GATHERED_VALUES * sizeof(double))}};
-    keep_run(&job);
+    const hdf5_errors errors = lock_hdf5(); /* measuring asks HDF5 for the sizes of types */
+    serialise_run(&job);
+    unlock_hdf5(errors);
     const ms_status status =
         !job.store.block || job.store.failure.status != MS_OK
             ? OUT_OF_MEMORY(error)
-            : write_hdf5_file(path.text, run->simulation->setup, job.store.bytes,
+            : write_hdf5_file(path.text, CHECKPOINT_FORMAT, run->simulation->setup, job.store.bytes,
                               durable ? FILE_DURABLE : FILE_GUARDED, write_contents, &job, error);
     free(job.store.block);
     return status == MS_OK && durable ? sync_file(directory, error) : status;
@@ -137,7 +139,7 @@ ms_status save_checkpoint(run_state *run, ms_error *error)
     const grid_reader reader = state_reader(run->simulation->method);
     TRY(wait_for_frame(&run->frames, error));
     TRY(take_state(run->simulation->method, error));
-    TRY(meet(run->team, NULL, 0, error));
+    TRY(allreduce_max(run->comm, NULL, 0, error));
     ms_status status = begin_gathering(&reader, MS_OK, error);
     if (run->first)
         status = write_checkpoint(run, true, error);
@@ -148,20 +150,20 @@ ms_status save_checkpoint(run_state *run, ms_error *error)
 
 static ms_status read_checkpoint(checkpoint_job *job, ms_error *error)
 {
-    archive *store = &job->store;
+    serialiser *store = &job->store;
     int format = 0;
     if (!store->block)
         return OUT_OF_MEMORY(error);
     if (access(store->path, R_OK) != 0)
         return system_failure(error, "read", store->path);
     store->file = H5Fopen(store->path, H5F_ACC_RDONLY, H5P_DEFAULT);
-    keep_int(store, "format_version", &format, INT_MAX);
-    if (format > FORMAT_VERSION)
+    serialise_int(store, "format_version", &format, INT_MAX);
+    if (format > CHECKPOINT_FORMAT)
         return FAIL(error, MS_BAD_INPUT,
                     "%s: the checkpoint is newer than this Machstem: it has format %d, and this reads up to "
                     "%d; upgrade it",
-                    store->path, format, FORMAT_VERSION);
-    keep_run(job);
+                    store->path, format, CHECKPOINT_FORMAT);
+    serialise_run(job);
     return store->failure.status == MS_OK ? MS_OK
                                           : FAIL(error, store->failure.status, "%s", store->failure.message);
 }
@@ -170,16 +172,16 @@ ms_status restore_checkpoint(run_state *run, ms_error *error)
 {
     solver *method = run->simulation->method;
     file_path path;
-    TRY(make_path(&path, error, "%s/" CHECKPOINT_NAME, run->wishes.directory));
+    TRY(make_path(&path, error, "%s/" CHECKPOINT_NAME, run->run_options.directory));
     checkpoint_job job = {.run = run,
-                          .store = {.mode = ARCHIVE_RESTORING,
+                          .store = {.mode = SERIALISER_RESTORING,
                                     .file = H5I_INVALID_HID,
                                     .path = path.text,
                                     .block = malloc(GATHERED_VALUES * sizeof(double))}};
-    const hdf5_errors errors = silence_hdf5_errors();
+    const hdf5_errors errors = lock_hdf5();
     const ms_status status = read_checkpoint(&job, error);
     close_handle(job.store.file);
-    restore_hdf5_errors(errors);
+    unlock_hdf5(errors);
     free(job.store.block);
     TRY(status);
     run->resumed = job.has_state;

@@ -3,11 +3,11 @@
 #include <string.h>
 
 #include "host/case/case.h"
+#include "host/exact/exact.h"
 #include "host/mesh/polygons.h"
 #include "host/run/simulation.h"
-#include "host/solvers/exact.h"
 
-/* The finest run is interpolated with so many points along each axis: one order more than any scheme has. */
+/* The finest run is interpolated from this many points along each axis, an order more than any scheme has. */
 enum { POINTS = 8 };
 
 typedef struct {
@@ -37,7 +37,7 @@ static ms_status choose_grid(study *work, int cells, ms_error *error)
     return ms_case_set(&work->description, "grid.cells", counts, error);
 }
 
-/* Leaves a finished snapshot. */
+/* Solves on one grid, and leaves a finished snapshot. */
 static ms_status solve_on(study *work, int cells, ms_simulation **simulation, ms_error *error)
 {
     TRY(choose_grid(work, cells, error));
@@ -67,7 +67,7 @@ static cell_box stencil_around(const uniform_grid *grid, const double point[MAX_
     return box;
 }
 
-/* Against the mean of the fine cells within each coarse one. */
+/* Compares each coarse cell with the mean of the fine cells within it. */
 static ms_norms measure_average_difference(const solver *coarse, const solver *fine, int field)
 {
     const uniform_grid *grid = &coarse->setup->points;
@@ -126,12 +126,12 @@ static void fill_row(const study *work, const ms_simulation *simulation, ms_conv
 {
     const ms_convergence_row before = *row;
     const double refinement = log((double)simulation->statistics.shape[0] / before.statistics.shape[0]);
-    ms_norms errors[STATE_COUNT];
+    ms_norms errors[MAX_COMPONENTS];
     *row = (ms_convergence_row){.statistics = simulation->statistics, .against_exact = !work->finest};
     if (!work->finest)
         measure_errors(simulation->method, simulation->statistics.time, errors);
-    for (int field = 0; field < STATE_COUNT; field++) {
-        if (!is_kept(work->setup, field))
+    for (int field = 0; field < work->setup->variable_count; field++) {
+        if (!is_available(work->setup, field))
             continue;
         const int n = row->variable_count++;
         const ms_norms now = work->finest
@@ -189,8 +189,10 @@ ms_status ms_converge(const ms_case *description, const ms_options *options, con
                       ms_error *error)
 {
     /* Overrides copy the tree, so the two can share it. */
-    study work = {.description = {.name = description->name, .root = description->root},
-                  .options = options ? *options : (ms_options){0}};
+    study work = {.description = {.name = description->name,
+                                  .root = description->root,
+                                  .options[OPTION_DEVICE] = description->options[OPTION_DEVICE]},
+                  .options = options_of_case(description, options)};
     TRY(open_problem(description, &work.setup, error));
     const ms_status status = run_study(&work, cells, count, row, context, error);
     ms_simulation_free(work.finest);

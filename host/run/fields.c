@@ -1,8 +1,8 @@
 /* A simulation's fields, for programs. */
 #include "host/base/names.h"
+#include "host/exact/exact.h"
 #include "host/mesh/cells.h"
 #include "host/run/simulation.h"
-#include "host/solvers/exact.h"
 
 static ms_status check_count(const char *name, size_t count, size_t needed, ms_error *error)
 {
@@ -10,9 +10,9 @@ static ms_status check_count(const char *name, size_t count, size_t needed, ms_e
                            : FAIL(error, MS_BAD_INPUT, "'%s' has %zu values, not %zu", name, needed, count);
 }
 
-static ms_status check_kept(const problem *setup, int field, ms_error *error)
+static ms_status check_available(const problem *setup, int field, ms_error *error)
 {
-    return is_kept(setup, field)
+    return is_available(setup, field)
                ? MS_OK
                : FAIL(error, MS_BAD_INPUT,
                       "sampling keeps only the fields that it writes; add %s to output.fields",
@@ -22,8 +22,8 @@ static ms_status check_kept(const problem *setup, int field, ms_error *error)
 static ms_status find_variable(const problem *setup, const char *name, int *field, ms_error *error)
 {
     TRY(find_field(setup, name, field, error));
-    TRY(check_kept(setup, *field, error));
-    return *field < STATE_COUNT
+    TRY(check_available(setup, *field, error));
+    return *field < setup->variable_count
                ? MS_OK
                : FAIL(error, MS_BAD_INPUT, "'%s' is derived, not a variable of the state", name);
 }
@@ -42,7 +42,7 @@ ms_status ms_read_field(ms_simulation *simulation, const char *name, double *val
     }
     int field;
     TRY(find_dataset(simulation->setup, name, &field, error));
-    TRY(check_kept(simulation->setup, field % FIELD_COUNT, error));
+    TRY(check_available(simulation->setup, field % MAX_FIELDS, error));
     TRY(check_count(name, count, cell_count(grid), error));
     TRY(take_snapshot(simulation, error));
     const cell_box all = whole_grid(grid);
@@ -53,9 +53,9 @@ ms_status ms_read_field(ms_simulation *simulation, const char *name, double *val
 void ms_list_fields(const ms_simulation *simulation, ms_list_entry *entry, void *context)
 {
     const problem *setup = simulation->setup;
-    for (int field = 0; field < FIELD_COUNT; field++)
-        for (int n = 0; has_field(setup, field) && is_kept(setup, field) && n < statistic_count(setup); n++) {
-            const dataset_label label = label_of(setup, field + FIELD_COUNT * n);
+    for (int field = 0; field < setup->field_count; field++)
+        for (int n = 0; is_available(setup, field) && n < statistic_count(setup); n++) {
+            const dataset_label label = label_of(setup, field + MAX_FIELDS * n);
             entry("fields", label.name, label.meaning, context);
         }
 }
@@ -77,7 +77,7 @@ ms_status ms_write_field(ms_simulation *simulation, const char *name, const doub
 ms_status ms_measure_error(ms_simulation *simulation, const char *name, ms_norms *norms, ms_error *error)
 {
     int field;
-    ms_norms all[STATE_COUNT];
+    ms_norms all[MAX_COMPONENTS];
     TRY(find_variable(simulation->setup, name, &field, error));
     if (simulation->setup->exact == EXACT_NONE)
         return FAIL_AT(error, simulation->setup->root, "the case has no 'exact' section to measure against");

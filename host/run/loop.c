@@ -10,9 +10,9 @@ ms_status frame_now(run_state *run, ms_error *error)
     if (run->last_framed_step == now->steps)
         return MS_OK;
     run->last_framed_step = now->steps;
-    TRY(wait_for_frame(&run->frames, error)); /* HDF5 may not be built for two threads */
+    TRY(wait_for_frame(&run->frames, error));
     if (run->first)
-        TRY(save_probes(&run->probes, run->simulation->method, run->wishes.directory, false, error));
+        TRY(save_probes(&run->probes, run->simulation->method, run->run_options.directory, false, error));
     return begin_frame(&run->frames, (frame_stamp){now->time, now->steps, 0}, error);
 }
 
@@ -26,22 +26,22 @@ void pass_on_warnings(run_state *run)
     }
 }
 
-/* Between steps: reports, hears whether any rank is to stop, and writes a checkpoint if one is due. */
+/* Between steps, this reports progress, learns whether any rank is to stop, and may write a checkpoint. */
 static ms_status pause_run(run_state *run, bool *stopping, ms_error *error)
 {
-    const ms_run_options *wishes = &run->wishes;
+    const ms_run_options *run_options = &run->run_options;
     const ms_statistics *now = &run->simulation->statistics;
-    const bool shortened = now->samples && wishes->max_steps,
-               enough =
-                   !now->samples && wishes->max_steps && now->steps - run->first_step >= wishes->max_steps;
+    const bool shortened = now->samples && run_options->max_steps,
+               enough = !now->samples && run_options->max_steps &&
+                        now->steps - run->first_step >= run_options->max_steps;
     *stopping = true;
     pass_on_warnings(run);
     if (run->frames.failed)
         return wait_for_frame(&run->frames, error);
-    double told[2] = {!enough && wishes->progress && !wishes->progress(now, wishes->context),
+    double told[2] = {!enough && run_options->progress && !run_options->progress(now, run_options->context),
                       run->first && wall_seconds() - run->last_checkpoint >=
                                         run->simulation->setup->output.checkpoint_seconds};
-    TRY(meet(run->team, told, 2, error));
+    TRY(allreduce_max(run->comm, told, 2, error));
     *stopping = enough || told[0] > 0;
     const bool due = told[0] > 0 || told[1] > 0 || (enough && wants_checkpoints(run));
     return due && !shortened ? save_checkpoint(run, error) : MS_OK;
@@ -59,7 +59,7 @@ static ms_status record_step(run_state *run, ms_error *error)
 static ms_status step_once(run_state *run, double target, ms_error *error)
 {
     const ms_status status = take_step(run->simulation, target, error);
-    if (status != MS_SOLUTION_FAILED || run->simulation->rejected.dt == 0)
+    if (status != MS_SOLUTION_FAILED || !run->simulation->rejected)
         return status == MS_OK ? record_step(run, error) : status;
     TRY(wait_for_frame(&run->frames, error));
     return explain_failed_step(run->simulation, error);
@@ -88,8 +88,8 @@ ms_status step_through(run_state *run, ms_error *error)
 ms_status sample_through(run_state *run, ms_error *error)
 {
     ms_simulation *simulation = run->simulation;
-    if (run->wishes.max_steps)
-        TRY(shorten_sampling(simulation, run->wishes.max_steps, error));
+    if (run->run_options.max_steps)
+        TRY(shorten_sampling(simulation, run->run_options.max_steps, error));
     for (int listed = simulation->statistics.samples_done; !sampling_is_over(simulation);) {
         bool stopping;
         TRY(pause_run(run, &stopping, error));

@@ -10,9 +10,9 @@
 typedef struct {
     ms_simulation *simulation;
     ms_options options;
-    ms_run_options wishes;
-    rank_team *team; /* the ranks that work */
-    bool first;      /* of them, which writes the files */
+    ms_run_options run_options;
+    communicator *comm; /* the ranks that work */
+    bool first;         /* whether this is the first of them, which writes the files */
     bool resumed;
     int lock;
     frame_writer frames;
@@ -29,7 +29,7 @@ typedef struct {
 ms_status step_through(run_state *run, ms_error *error);
 ms_status sample_through(run_state *run, ms_error *error);
 
-/* Unless this step has its frame. */
+/* Writes a frame, unless this step already has one. */
 ms_status frame_now(run_state *run, ms_error *error);
 
 void pass_on_warnings(run_state *run);
@@ -38,9 +38,9 @@ void pass_on_warnings(run_state *run);
 
 bool wants_checkpoints(const run_state *run);
 
-/* For the first rank, before any other file. It holds the case alone, so that any run can be resumed. */
+/* The first rank writes this before any other file. It holds only the case, so any run can be resumed. */
 ms_status save_first_checkpoint(run_state *run, ms_error *error);
 
-/* On all ranks. Both spoil the snapshot, and the second sets `resumed` if it finds a state. */
+/* All ranks call these. Both overwrite the snapshot, and the second sets `resumed` if it finds a state. */
 ms_status save_checkpoint(run_state *run, ms_error *error);
 ms_status restore_checkpoint(run_state *run, ms_error *error);

@@ -2,14 +2,14 @@
 #pragma once
 
 #include "host/run/sampling.h"
-#include "host/solvers/ensemble.h"
+#include "host/stepping/ensemble.h"
 
 /* In a round, each rank takes one batch, in the order of the ranks. The first keeps all the results. */
 typedef struct {
     solver base;
     arena memory;
     compute_choice compute; /* for this rank alone */
-    rank_team *team;
+    communicator *comm;
     random_points points;
     probe_table probes;
     warning_list warnings;
@@ -22,9 +22,11 @@ typedef struct {
     double *counts;   /* of the samples in each output time's sums */
     int next;         /* the output time that the members are bound for, or -1 between rounds */
     int shown;
+    int end;          /* of the samples to take, which is the first that has failed if any has */
+    ms_error failure; /* of that sample, on the rank that had it */
 } sampler;
 
-/* ---- tallies.c ---- */
+/* ---- accumulate.c ---- */
 
 size_t sums_per_field(const problem *setup);
 double *sums_at(const sampler *self, int time, int k, const int index[MAX_AXES]);
@@ -35,6 +37,7 @@ typedef struct {
 } sample_range;
 sample_range batch_of_rank(const sampler *self, int rank);
 
-/* After a meeting. These add every rank's snapshot to the sums, and collect all else when a round ends. */
+/* These must follow an allreduce_max(). The first adds every rank's snapshot to the sums, and the second
+ * collects the other results when a round ends. */
 void add_snapshots(sampler *self);
 void collect_round(sampler *self, ms_statistics *statistics);

@@ -1,27 +1,24 @@
 #include "host/run/sampler.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "host/base/machine.h"
-#include "host/run/realisations.h"
-#include "host/solvers/random/moments.h"
+#include "host/random/moments.h"
+#include "host/run/separate_samples.h"
 
-/* The samples with each variable's extreme values are checked before a run, from among the first so many. */
+/* Before a run, the samples with each variable's extreme values among the first so many are checked. */
 enum { SAMPLES_SEARCHED = 1 << 16 };
 
 static const ensemble_methods *kind_for(const problem *setup)
 {
-    return setup->equation == EQUATION_MAXWELL ? &maxwell_ensemble
-           : setup->equation == EQUATION_KDV   ? &spectral_ensemble
-                                               : &separate_ensemble;
+    return solver_for(setup)->ensemble ? solver_for(setup)->ensemble : &separate_ensemble;
 }
 
 static compute_choice alone(const compute_choice *compute)
 {
     compute_choice own = *compute;
-    own.team = NULL;
+    own.comm = NULL;
     return own;
 }
 
@@ -31,7 +28,7 @@ static memory_need memory(const problem *setup, const compute_choice *compute)
     memory_need need = kind_for(setup)->memory(setup, &own);
     const double sums =
         (double)sums_per_field(setup) * setup->output.field_count * setup->output.time_count * sizeof(double);
-    need.host += rank_of(compute->team)
+    need.host += rank_of(compute->comm)
                      ? 0
                      : (size_t)fmin(sums, 0x1p61) + probe_table_bytes(setup) + distribution_work_bytes(setup);
     return need;
@@ -56,8 +53,8 @@ static ms_status check_samples(const problem *setup, const compute_choice *compu
     for (int n = 0; n < 2 * choice->variable_count; n++) {
         ms_error cause;
         draw_values(points, suspects[n], values);
-        if (check_realisation(setup, compute, values, &cause) != MS_OK)
-            return blame_sample(choice, suspects[n], values, &cause, error);
+        if (check_sample(setup, compute, values, &cause) != MS_OK)
+            return name_failed_sample(choice, suspects[n], values, &cause, error);
     }
     return MS_OK;
 }
@@ -70,63 +67,52 @@ static ms_status check(const problem *setup, const compute_choice *compute, ms_e
     return kind_for(setup)->check ? kind_for(setup)->check(setup, compute, &points, error) : MS_OK;
 }
 
-static void destroy(solver *base)
+static void release(solver *base)
 {
     sampler *self = (sampler *)base;
     if (self->members)
-        self->kind->destroy(self->members);
+        self->kind->release(self->members);
     arena_free(&self->memory);
-    free(self);
 }
 
 /* The ranks' batches may differ in size, as their devices do. */
-static ms_status share_rounds(sampler *self, ms_error *error)
+static ms_status plan_rounds(sampler *self, ms_error *error)
 {
-    const int ranks = size_of(self->team);
+    const int ranks = size_of(self->comm);
     long long *starts = self->batch_starts = arena_allocate(&self->memory, (size_t)ranks + 1, sizeof *starts);
     if (!starts)
         return OUT_OF_MEMORY(error);
-    for (int rank = rank_of(self->team) + 1; rank <= ranks; rank++)
-        starts[rank] = self->members->size;
-    TRY(meet(self->team, NULL, 0, error));
-    add_up(self->team, starts, (size_t)ranks + 1);
+    for (int rank = rank_of(self->comm) + 1; rank <= ranks; rank++)
+        starts[rank] = self->members->capacity;
+    TRY(allreduce_max(self->comm, NULL, 0, error));
+    allreduce_sum(self->comm, starts, (size_t)ranks + 1);
     self->steps = arena_allocate(&self->memory, (size_t)starts[ranks], sizeof *self->steps);
     return self->steps ? MS_OK : OUT_OF_MEMORY(error);
 }
 
-static ms_status start(sampler *self, ms_error *error)
+static ms_status start(solver *base, const compute_choice *compute, ms_error *error)
 {
-    const problem *setup = self->base.setup;
+    sampler *self = (sampler *)base;
+    const problem *setup = base->setup;
+    *self = (sampler){
+        *base,      .compute = alone(compute),        .comm = compute->comm, .kind = kind_for(setup),
+        .next = -1, .end = setup->uncertainty.samples};
     const size_t times = (size_t)setup->output.time_count;
     TRY(prepare_points(&setup->uncertainty, &self->points, error));
     TRY(check_samples(setup, &self->compute, &self->points, error));
     TRY(make_probe_table(setup, &self->memory, &self->probes, error));
-    self->sums = arena_allocate(&self->memory, rank_of(self->team) ? 0 : times * setup->output.field_count,
+    self->sums = arena_allocate(&self->memory, rank_of(self->comm) ? 0 : times * setup->output.field_count,
                                 sums_per_field(setup) * sizeof(double));
     self->counts = arena_allocate(&self->memory, times, sizeof *self->counts);
-    if (!self->sums || !self->counts)
+    if (!self->sums || !self->counts || !(self->members = arena_allocate(&self->memory, 1, self->kind->size)))
         return OUT_OF_MEMORY(error);
-    TRY(self->kind->create(setup, &self->compute,
-                           &(ensemble){.points = &self->points, .probes = &self->probes}, &self->members,
-                           error));
+    *self->members = (ensemble){.setup = setup, .points = &self->points, .probes = &self->probes};
+    TRY(self->kind->start(self->members, &self->compute, error));
     self->base.random_probes = &self->probes;
+    self->base.batch_size = self->members->capacity;
     self->base.warnings = &self->warnings;
     self->base.fits_float = self->members->fits_float;
-    return share_rounds(self, error);
-}
-
-static ms_status create(const problem *setup, const compute_choice *compute, solver **created,
-                        ms_error *error)
-{
-    sampler *self = calloc(1, sizeof *self);
-    if (!self)
-        return OUT_OF_MEMORY(error);
-    *self = (sampler){.base = {.methods = &sampling_methods, .setup = setup},
-                      .compute = alone(compute),
-                      .team = compute->team,
-                      .kind = kind_for(setup),
-                      .next = -1};
-    return keep_solver(start(self, error), &self->base, created);
+    return plan_rounds(self, error);
 }
 
 static ms_status load_round(sampler *self, int done, ms_error *error)
@@ -134,30 +120,56 @@ static ms_status load_round(sampler *self, int done, ms_error *error)
     ensemble *members = self->members;
     self->round_start = done;
     self->next = 0;
-    const sample_range batch = batch_of_rank(self, rank_of(self->team));
+    const sample_range batch = batch_of_rank(self, rank_of(self->comm));
     members->first = batch.first;
     members->count = batch.count;
     members->time = batch.count ? 0 : INFINITY;
     members->rhs_evaluations = members->limited_steps = members->rejected_steps = 0;
-    memset(members->steps, 0, (size_t)members->size * sizeof *members->steps);
+    memset(members->steps, 0, (size_t)members->capacity * sizeof *members->steps);
     return batch.count ? self->kind->load(members, error) : MS_OK;
+}
+
+/* Loads a round, or moves it on toward its next output time. If a sample fails, the round begins again
+ * without it and those after it. So the failure that is reported is that of the first sample to have one, and
+ * all before that are kept, however many run side by side. */
+static ms_status move_round_on(sampler *self, int done, bool *arrived, ms_error *error)
+{
+    ensemble *members = self->members;
+    const bool loading = self->next < 0;
+    const double target = self->base.setup->output.times[loading ? 0 : self->next];
+    ms_error cause;
+    members->failed = -1;
+    const ms_status status = loading                  ? load_round(self, done, &cause)
+                             : members->time < target ? self->kind->advance(members, target, &cause)
+                                                      : MS_OK;
+    if (status != MS_OK && members->failed < 0)
+        return FAIL(error, status, "%s", cause.message);
+    const int failed = status == MS_OK ? self->end : members->first + members->failed;
+    double news[] = {loading || members->time < target, -failed};
+    TRY(allreduce_max(self->comm, news, COUNT_OF(news), error));
+    if (-news[1] < self->end) {
+        self->end = (int)-news[1];
+        self->failure = failed == self->end ? cause : (ms_error){0};
+        self->next = -1;
+    }
+    *arrived = self->next >= 0 && news[0] == 0;
+    return MS_OK;
 }
 
 static ms_status work(sampler *self, ms_statistics *statistics, ms_error *error)
 {
     const output_choice *output = &self->base.setup->output;
     ensemble *members = self->members;
-    if (self->next < 0)
-        return load_round(self, statistics->samples_done, error);
-    if (members->time < output->times[self->next])
-        TRY(self->kind->advance(members, output->times[self->next], error));
-    double under_way = members->time < output->times[self->next];
-    TRY(meet(self->team, &under_way, 1, error));
-    if (under_way > 0)
+    if (statistics->samples_done == self->end) /* the other ranks hear of the failure in the allreduce */
+        return self->failure.status ? FAIL(error, self->failure.status, "%s", self->failure.message)
+                                    : allreduce_max(self->comm, NULL, 0, error);
+    bool arrived;
+    TRY(move_round_on(self, statistics->samples_done, &arrived, error));
+    if (!arrived)
         return MS_OK;
     if (members->count)
         TRY(self->kind->take_snapshot(members, error));
-    TRY(meet(self->team, NULL, 0, error));
+    TRY(allreduce_max(self->comm, NULL, 0, error));
     add_snapshots(self);
     if (++self->next < output->time_count)
         return MS_OK;
@@ -176,7 +188,7 @@ ms_status sample_some(ms_simulation *simulation, ms_error *error)
     statistics->stepping_seconds += wall_seconds() - began;
     if (members->warnings)
         merge_warnings(&self->warnings, members->warnings);
-    const double round = fmin((double)self->batch_starts[size_of(self->team)],
+    const double round = fmin((double)self->batch_starts[size_of(self->comm)],
                               statistics->samples - statistics->samples_done),
                  under_way = self->next >= 0 && members->time > 0
                                  ? round * fmin(1, members->time / statistics->end_time)
@@ -195,8 +207,8 @@ ms_status shorten_sampling(ms_simulation *simulation, long long steps, ms_error 
     sampler *self = (sampler *)simulation->method;
     output_choice *output = &simulation->setup->output;
     ms_simulation *middle = NULL;
-    TRY(start_realisation(simulation->setup, &self->compute, simulation->setup->uncertainty.middle, &middle,
-                          error));
+    TRY(start_sample(simulation->setup, &self->compute, simulation->setup->uncertainty.middle, &middle,
+                     error));
     const ms_statistics *now = &middle->statistics;
     ms_status status = MS_OK;
     int n = 0;
@@ -256,7 +268,7 @@ static void read_snapshot(const solver *base, int dataset, const cell_box *box, 
 {
     const sampler *self = (const sampler *)base;
     int k = 0;
-    while (base->setup->output.fields[k] != dataset % FIELD_COUNT)
+    while (base->setup->output.fields[k] != dataset % MAX_FIELDS)
         k++;
     for (size_t n = 0; n < box_size(box); n++) {
         int index[MAX_AXES];
@@ -264,19 +276,17 @@ static void read_snapshot(const solver *base, int dataset, const cell_box *box, 
         box_cell(box, n, index);
         estimate_moments(base->setup->uncertainty.method, sums_at(self, self->shown, k, index),
                          (int)self->counts[self->shown], estimates);
-        values[n] = estimates[dataset / FIELD_COUNT];
+        values[n] = estimates[dataset / MAX_FIELDS];
     }
 }
 
-static ms_status resume(solver *base, double time, ms_error *error)
-{
-    return (void)time, nothing_to_do(base, error);
-}
+static ms_status resume(UNUSED solver *base, UNUSED double time, UNUSED ms_error *error) { return MS_OK; }
 
 const solver_methods sampling_methods = {.memory = memory,
                                          .check = check,
-                                         .create = create,
-                                         .destroy = destroy,
+                                         .size = sizeof(sampler),
+                                         .start = start,
+                                         .release = release,
                                          .begin_snapshot = nothing_to_do,
                                          .finish_snapshot = nothing_to_do,
                                          .read_snapshot = read_snapshot,

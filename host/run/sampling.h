@@ -1,6 +1,5 @@
-/* Sampling, for every equation. Each batch of realisations runs from start to end, and adds to running sums
- * at each output time. So it is no sequence of steps: as a solver it has only snapshots, which show one
- * output time. */
+/* Sampling, for every equation. Each batch of samples runs from start to end, and adds to running sums at
+ * each output time. As a solver it therefore takes no steps, and has only snapshots of an output time. */
 #pragma once
 
 #include "host/run/simulation.h"
@@ -11,11 +10,10 @@ extern const solver_methods sampling_methods;
 ms_status sample_some(ms_simulation *simulation, ms_error *error);
 bool sampling_is_over(const ms_simulation *simulation);
 
-/* Ends every realisation where the middle one is after so many steps. Call it before any sampling. */
+/* Makes all samples end at the time that the middle one reaches in so many steps. Call it before sampling. */
 ms_status shorten_sampling(ms_simulation *simulation, long long steps, ms_error *error);
 
-/* Makes an output time the present. Returns how many samples it has so far; with fewer than 2, does nothing.
- */
+/* Selects the output time that snapshots show, if it has at least 2 samples. Returns how many it has. */
 int show_output_time(ms_simulation *simulation, int n);
 
 /* Finishes the sampling, and shows a time, which must be one of the output times; unless `progress`, which
@@ -23,9 +21,9 @@ int show_output_time(ms_simulation *simulation, int n);
 ms_status sample_to(ms_simulation *simulation, double time, ms_progress *progress, void *context,
                     ms_error *error);
 
-/* For a checkpoint. The round that is under way will be repeated. */
-void keep_sampling(ms_simulation *simulation, archive *store);
+/* Saves or restores the sums. A resumed run repeats the round that was under way. */
+void serialise_sampling(ms_simulation *simulation, serialiser *store);
 
-/* Of a sample in the round that has just ended. */
+/* Returns the steps that a sample took, in the round that has just ended. */
 long long steps_of_sample(const ms_simulation *simulation, int sample);
 void values_of_sample(const ms_simulation *simulation, int sample, double *values);

@@ -1,9 +1,8 @@
-/* The explicit solver's engine on the CPU: memory, and the sharing of tiles among threads. */
+/* The explicit solver's engine on the CPU: its memory, and the sharing of patches and tiles among threads. */
 #include <omp.h>
-#include <stdio.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 
-#include "kernels/cpu/ghosts.h"
 #include "kernels/cpu/memory.h"
 #include "kernels/cpu/variants.h"
 #include "kernels/math/lane.h"
@@ -11,27 +10,38 @@
 
 enum { CELLS_WORTH_A_THREAD = 2048, SHORTEST_TILE = 8, TILES_PER_THREAD = 4, WIDEST_LANE = 16 };
 
+/* The fastest waves of the state that was written last, and of the one that is being written. */
+typedef struct {
+    double latest[MAX_AXES];
+    _Atomic double next[MAX_AXES];
+} patch_speeds;
+
 struct explicit_engine {
+    engine_memory memory;
     explicit_plan plan;
+    explicit_buffers buffers;
     const model_kernels *kernels;
     int threads, tile_size[MAX_AXES];
-    void *registers[MAX_REGISTERS], *mirror, *scratch, *halo_buffer;
+    void *scratch;
     size_t scratch_stride;
-    double speeds[STATE_REGISTERS][MAX_AXES], *probed;
+    patch_speeds *speeds;
+    state_diagnostics *partial; /* for each part of each patch */
+    double *probed;
 };
 
-/* Tiles of equal size, as large as the kernels allow while every thread gets several. */
+/* Tiles have equal sizes, as large as the kernels allow while every thread gets several. */
 static void choose_tiles(explicit_engine *engine)
 {
     const uniform_grid *grid = &engine->plan.grid;
-    const size_t useful = 1 + cell_count(grid) / CELLS_WORTH_A_THREAD;
+    const size_t patches = (size_t)engine->plan.max_patches,
+                 useful = 1 + patches * cell_count(grid) / CELLS_WORTH_A_THREAD;
     engine->threads = useful < (size_t)engine->plan.threads ? (int)useful : engine->plan.threads;
     cell_box tiles;
     int *count = tiles.count;
     for (int axis = 0; axis < MAX_AXES; axis++)
         count[axis] = divide_up(grid->cells[axis], engine->kernels->largest_tile[axis]);
     for (int axis = grid->dimensions - 1; axis > 0 && engine->threads > 1; axis--)
-        while (box_size(&tiles) < (size_t)TILES_PER_THREAD * engine->threads &&
+        while (patches * box_size(&tiles) < (size_t)TILES_PER_THREAD * engine->threads &&
                grid->cells[axis] / (count[axis] + 1) >= SHORTEST_TILE)
             count[axis]++;
     for (int axis = 0; axis < MAX_AXES; axis++) {
@@ -40,202 +50,237 @@ static void choose_tiles(explicit_engine *engine)
     }
 }
 
-static void destroy(explicit_engine *engine)
-{
-    if (!engine)
-        return;
-    for (int n = 0; n < MAX_REGISTERS; n++)
-        free(engine->registers[n]);
-    free(engine->mirror);
-    free(engine->scratch);
-    free(engine->halo_buffer);
-    free(engine->probed);
-    free(engine);
-}
+static void destroy(explicit_engine *engine) { free_engine(engine); }
 
-static bool allocate_memory(explicit_engine *engine)
+/* The kernels read the code and the cell data straight from the host's buffers. */
+static bool create(const explicit_plan *given, explicit_engine **created, backend_fault *fault)
 {
-    const size_t bytes = engine->plan.layout.bytes;
-    for (int n = 0; n < engine->plan.registers; n++)
-        if (!(engine->registers[n] = allocate_grid(bytes, NAN_BYTE, engine->threads)))
-            return false;
-    engine->scratch_stride = (engine->kernels->scratch_bytes / CACHE_LINE + 2) * CACHE_LINE;
-    engine->scratch =
-        allocate_grid(engine->scratch_stride * (size_t)engine->threads, NAN_BYTE, engine->threads);
-    engine->mirror = allocate_grid(bytes, NAN_BYTE, engine->threads);
-    engine->probed = calloc((size_t)engine->plan.probed_count + 1, sizeof(double));
-    engine->halo_buffer = malloc(halo_buffer_bytes(&engine->plan.halos));
-    return engine->scratch && engine->halo_buffer && engine->mirror && engine->probed;
-}
-
-static bool create(const explicit_plan *plan, explicit_engine **created, backend_fault *fault)
-{
-    const model_kernels *kernels = choose_kernels(plan, fault);
-    if (!kernels)
+    const model_kernels *kernels = choose_kernels(given, fault);
+    if (!kernels || !had_memory((*created = calloc(1, sizeof **created)) != NULL, fault))
         return false;
-    explicit_engine *engine = calloc(1, sizeof *engine);
-    if (engine) {
-        engine->plan = *plan;
-        engine->kernels = kernels;
-        choose_tiles(engine);
-    }
-    if (!engine || !allocate_memory(engine)) {
-        destroy(engine);
-        snprintf(fault->message, sizeof fault->message, "out of memory for the grid; use fewer cells");
-        return false;
-    }
-    *created = engine;
-    return true;
+    explicit_engine *engine = *created;
+    *engine = (explicit_engine){.plan = *given, .kernels = kernels};
+    choose_tiles(engine);
+    explicit_plan *plan = &engine->plan;
+    explicit_buffers *buffers = &engine->buffers;
+    engine_memory *memory = &engine->memory;
+    const size_t patches = (size_t)plan->max_patches, threads = (size_t)(memory->threads = engine->threads);
+    for (int n = 0; n < plan->register_count; n++)
+        plan->registers[n] = allocate_array(memory, patches * plan->layout.bytes, NAN_BYTE);
+    buffers->staging = allocate_array(memory, patches * plan->layout.bytes, NAN_BYTE);
+    plan->cell_data = buffers->cell_data = allocate_array(memory, patches * cell_data_bytes(plan), NAN_BYTE);
+    plan->conditions.code = buffers->code =
+        allocate_array(memory, patches * plan->conditions.code_length * sizeof *buffers->code, 0);
+    buffers->patches = allocate_array(memory, patches * sizeof *buffers->patches, 0);
+    buffers->halos = allocate_array(memory, halo_buffer_bytes(&plan->halos), 0);
+    engine->scratch_stride = (kernels->scratch_bytes / CACHE_LINE + 2) * CACHE_LINE;
+    engine->scratch = allocate_array(memory, threads * engine->scratch_stride, NAN_BYTE);
+    engine->speeds = allocate_array(memory, patches * sizeof *engine->speeds, 0);
+    engine->partial = allocate_array(memory, (patches + threads) * sizeof *engine->partial, 0);
+    engine->probed = allocate_array(memory, patches * plan->probed_count * sizeof *engine->probed, 0);
+    return had_memory(!memory->failed, fault);
 }
 
-static void *mirror(explicit_engine *engine) { return engine->mirror; }
+static explicit_buffers *buffers_of(explicit_engine *engine) { return &engine->buffers; }
 
+/* Work that has no tiles cuts each patch into this many parts, so that every thread gets one. */
+static int parts_per_patch(const explicit_engine *engine)
+{
+    return divide_up(engine->threads, engine->buffers.patch_count);
+}
+
+static void raise_next_speeds(explicit_engine *engine, const grid_patch *patch, const double found[MAX_AXES])
+{
+    for (int axis = 0; axis < engine->plan.grid.dimensions; axis++) {
+        _Atomic double *next = &engine->speeds[patch->number].next[axis];
+        for (double seen = *next;
+             found[axis] > seen && !atomic_compare_exchange_weak(next, &seen, found[axis]);)
+            continue;
+    }
+}
+
+/* For a state, this completes its speeds and makes them the latest. */
 static void fill_ghosts(explicit_engine *engine, ghost_request request)
 {
-    double unwanted[MAX_AXES] = {0};
-    fill_register_ghosts(&engine->plan, engine->registers[request.target], request, engine->threads,
-                         request.term ? unwanted : engine->speeds[request.target]);
+    const int dimensions = engine->plan.grid.dimensions, parts = dimensions > 1 ? parts_per_patch(engine) : 1,
+              jobs = engine->buffers.patch_count * parts;
+#pragma omp parallel num_threads(jobs > 1 ? engine->threads : 1)
+    for (int axis = 0; axis < dimensions; axis++) {
+        if (axis > 0) {
+#pragma omp barrier
+        }
+#pragma omp for nowait
+        for (int job = 0; job < jobs; job++) {
+            const grid_patch *patch = &engine->buffers.patches[job / parts];
+            double found[MAX_AXES] = {0};
+            if (patch->step.active)
+                engine->kernels->fill_ghosts(&engine->plan, patch, request, axis, job % parts, parts, found);
+            raise_next_speeds(engine, patch, found);
+        }
+    }
+    for (int n = 0; !request.term && n < engine->buffers.patch_count; n++)
+        for (int axis = 0; axis < dimensions; axis++) {
+            engine->speeds[n].latest[axis] = engine->speeds[n].next[axis];
+            atomic_store_explicit(&engine->speeds[n].next[axis], 0, memory_order_relaxed);
+        }
 }
 
-static void merge_surveys(state_survey *whole, const state_survey *part)
+static void merge_diagnostics(state_diagnostics *whole, const state_diagnostics *part)
 {
-    for (int axis = 0; axis < MAX_AXES; axis++)
-        whole->speeds[axis] = larger(part->speeds[axis], whole->speeds[axis]);
-    for (int n = 0; n < WATCHED; n++) {
-        whole->lowest[n] = smaller(part->lowest[n], whole->lowest[n]);
-        whole->highest[n] = larger(part->highest[n], whole->highest[n]);
+    for (int n = 0; n < MONITORED; n++) {
+        whole->lowest[n] = lane_min(part->lowest[n], whole->lowest[n]);
+        whole->highest[n] = lane_max(part->highest[n], whole->highest[n]);
     }
     for (int k = 0; k < MAX_COMPONENTS; k++)
-        for (int n = 0; n < TALLY_DIGITS; n++)
+        for (int n = 0; n < SUM_DIGITS; n++)
             whole->totals[k][n] += part->totals[k][n];
 }
 
-static state_survey survey_register(const explicit_engine *engine, int source, const double *time)
+/* Leaves the diagnostics of each part of each patch in engine->partial. */
+static void diagnose_parts(explicit_engine *engine, int source, bool with_speeds)
 {
-    const size_t segments = segment_count(&engine->plan.grid);
-    state_survey whole = empty_survey();
-#pragma omp parallel num_threads(engine->threads)
-    {
-        state_survey part = empty_survey();
-#pragma omp for nowait
-        for (size_t segment = 0; segment < segments; segment++)
-            engine->kernels->survey_segment(&engine->plan, engine->registers[source], segment, time, &part);
-#pragma omp critical
-        merge_surveys(&whole, &part);
+    const size_t segments = segment_count(&engine->plan.grid), parts = (size_t)parts_per_patch(engine);
+#pragma omp parallel for num_threads(engine->threads)
+    for (size_t job = 0; job < engine->buffers.patch_count * parts; job++) {
+        const grid_patch *patch = &engine->buffers.patches[job / parts];
+        const size_t part = job % parts, end = patch->step.active ? segments * (part + 1) / parts : 0;
+        state_diagnostics found = empty_diagnostics();
+        for (size_t segment = segments * part / parts; segment < end; segment++)
+            engine->kernels->diagnose_segment(&engine->plan, patch, source, segment, with_speeds, &found);
+        raise_next_speeds(engine, patch, found.speeds);
+        engine->partial[job] = found;
     }
-    return whole;
 }
 
-static bool load_register(explicit_engine *engine, int target, double time, backend_fault *fault)
+static bool load_state(explicit_engine *engine, UNUSED backend_fault *fault)
 {
-    (void)fault;
-    memcpy(engine->registers[target], engine->mirror, engine->plan.layout.bytes);
-    const state_survey found = survey_register(engine, target, &time);
-    memcpy(engine->speeds[target], found.speeds, sizeof found.speeds);
-    fill_ghosts(engine, (ghost_request){.target = target, .time = time});
+    memcpy(engine->plan.registers[0], engine->buffers.staging,
+           (size_t)engine->buffers.patch_count * engine->plan.layout.bytes);
+    diagnose_parts(engine, 0, true);
+    fill_ghosts(engine, (ghost_request){.time = 1});
     return true;
 }
 
-static bool run_stage(explicit_engine *engine, const explicit_stage *stage, backend_fault *fault)
+static stage_job job_for(const explicit_engine *engine, const explicit_stage *stage, size_t patch,
+                         bool continues)
 {
-    (void)fault;
-    const stage_job job = {&engine->plan, stage, engine->registers, engine->speeds[stage->input]};
-    const size_t tiles = block_count(&engine->plan.grid, engine->tile_size);
-    const int last = engine->plan.grid.dimensions - 1;
-    double speeds[MAX_AXES] = {0};
-    if (stage->piece == PIECE_EDGES)
-        memcpy(speeds, engine->speeds[stage->output], sizeof speeds);
-#pragma omp parallel for schedule(dynamic) num_threads(engine->threads) reduction(max : speeds)
-    for (size_t n = 0; n < tiles; n++) {
-        const cell_box tile = grid_block(&engine->plan.grid, engine->tile_size, n);
+    static const double zeros[MAX_AXES];
+    return (stage_job){&engine->plan, &engine->buffers.patches[patch], stage,
+                       stage->input == 0 ? zeros : engine->speeds[patch].latest, continues};
+}
+
+static bool run_stage(explicit_engine *engine, const explicit_stage *stage, UNUSED backend_fault *fault)
+{
+    const uniform_grid *grid = &engine->plan.grid;
+    const size_t tiles = block_count(grid, engine->tile_size);
+    const int last = grid->dimensions - 1;
+    size_t worked_on = SIZE_MAX; /* the patch of a thread's last tile */
+#pragma omp parallel for schedule(dynamic) num_threads(engine->threads) firstprivate(worked_on)
+    for (size_t n = 0; n < engine->buffers.patch_count * tiles; n++) {
+        const stage_job job = job_for(engine, stage, n / tiles, n / tiles == worked_on);
+        const cell_box tile = grid_block(grid, engine->tile_size, n % tiles);
         void *scratch = (char *)engine->scratch + engine->scratch_stride * (size_t)omp_get_thread_num();
-        if (has_tile(stage->piece, tile.first[last], tile.first[last] + tile.count[last],
-                     engine->plan.grid.cells[last], engine->plan.layout.ghosts))
-            engine->kernels->stage_tile(&job, &tile, scratch, speeds);
+        double found[MAX_AXES] = {0};
+        if (!job.patch->step.active ||
+            !has_tile(stage->piece, tile.first[last], tile.first[last] + tile.count[last], grid->cells[last],
+                      engine->plan.layout.ghosts))
+            continue;
+        engine->kernels->stage_tile(&job, &tile, scratch, found);
+        raise_next_speeds(engine, job.patch, found);
+        worked_on = n / tiles;
     }
-    memcpy(engine->speeds[stage->output], speeds, sizeof speeds);
     if (!stage->fluxes_only && stage->piece != PIECE_INNER)
         fill_ghosts(engine, (ghost_request){.target = stage->output, .time = stage->output_time});
     return true;
 }
 
 static bool run_taylor_pass(explicit_engine *engine, const explicit_stage *stage, const taylor_pass *pass,
-                            backend_fault *fault)
+                            UNUSED backend_fault *fault)
 {
-    (void)fault;
-    const stage_job job = {&engine->plan, stage, engine->registers, engine->speeds[stage->input]};
-    const cell_box *box = &pass->box;
-    /* Shares are cut along the last axis; along x, only between lanes. */
+    /* Parts are cut along the last axis. If that is x, they are cut only between lanes. */
     const int axis = engine->plan.grid.dimensions - 1, grain = axis == 0 ? WIDEST_LANE : 1;
-    const int first = box->first[axis], end = first + box->count[axis];
-    const int shares = engine->threads, size = grain * divide_up(divide_up(end, shares), grain);
-    double speeds[MAX_AXES] = {0};
-#pragma omp parallel for num_threads(shares) reduction(max : speeds)
-    for (int n = 0; n < shares; n++) {
-        cell_box rows = *box;
-        rows.first[axis] = n ? n * size : first;
-        rows.count[axis] = ((n + 1) * size < end ? (n + 1) * size : end) - rows.first[axis];
-        engine->kernels->taylor_rows(&job, pass, &rows, speeds);
+    const int first = pass->box.first[axis], end = first + pass->box.count[axis];
+    const int parts = parts_per_patch(engine), size = grain * divide_up(divide_up(end, parts), grain);
+#pragma omp parallel for num_threads(engine->threads)
+    for (int n = 0; n < engine->buffers.patch_count * parts; n++) {
+        const stage_job job = job_for(engine, stage, (size_t)(n / parts), false);
+        const int part = n % parts;
+        double found[MAX_AXES] = {0};
+        cell_box rows = pass->box;
+        rows.first[axis] = part ? part * size : first;
+        rows.count[axis] = ((part + 1) * size < end ? (part + 1) * size : end) - rows.first[axis];
+        if (job.patch->step.active)
+            engine->kernels->taylor_rows(&job, pass, &rows, found);
+        raise_next_speeds(engine, job.patch, found);
     }
-    memcpy(engine->speeds[stage->output], speeds, sizeof speeds);
     const ghost_request ghosts = ghosts_after(&engine->plan, stage, pass);
     if (ghosts.target >= 0)
         fill_ghosts(engine, ghosts);
     return true;
 }
 
-static bool survey(explicit_engine *engine, int source, state_survey *found, backend_fault *fault)
+static bool diagnose(explicit_engine *engine, int source, state_diagnostics found[],
+                     UNUSED backend_fault *fault)
 {
-    (void)fault;
-    *found = survey_register(engine, source, NULL);
-    for (int n = 0; n < engine->plan.probed_count; n++)
-        engine->probed[n] =
-            read_component(&engine->plan.layout, engine->registers[source], engine->plan.probed[n], 0);
-    found->probed = engine->probed;
-    for (int axis = 0; axis < MAX_AXES; axis++)
-        found->speeds[axis] = engine->speeds[source][axis];
+    const explicit_plan *plan = &engine->plan;
+    const ptrdiff_t parts = parts_per_patch(engine);
+    diagnose_parts(engine, source, false);
+    for (ptrdiff_t n = 0; n < engine->buffers.patch_count; n++) {
+        const void *state = register_in(plan, &engine->buffers.patches[n], source);
+        double *probed = engine->probed + n * plan->probed_count;
+        found[n] = engine->partial[n * parts];
+        for (int part = 1; part < parts; part++)
+            merge_diagnostics(&found[n], &engine->partial[n * parts + part]);
+        for (int k = 0; k < plan->probed_count; k++)
+            probed[k] = read_component(&plan->layout, state, plan->probed[k], 0);
+        found[n].probed = probed;
+        memcpy(found[n].speeds, engine->speeds[n].latest, sizeof found[n].speeds);
+    }
     return true;
 }
 
-static bool begin_copy(explicit_engine *engine, int source, backend_fault *fault)
+static bool begin_copy(explicit_engine *engine, int source, UNUSED backend_fault *fault)
 {
-    (void)fault;
-    memcpy(engine->mirror, engine->registers[source], engine->plan.layout.bytes);
+    const size_t bytes = engine->plan.layout.bytes;
+    for (int n = 0; n < engine->buffers.patch_count; n++)
+        memcpy((char *)engine->buffers.staging + n * bytes,
+               register_in(&engine->plan, &engine->buffers.patches[n], source), bytes);
     return true;
 }
 
-static bool finish_copy(explicit_engine *engine, backend_fault *fault)
+static bool finish_copy(UNUSED explicit_engine *engine, UNUSED backend_fault *fault) { return true; }
+
+static bool fetch_edges(explicit_engine *engine, int source, double speeds[MAX_AXES],
+                        UNUSED backend_fault *fault)
 {
-    (void)engine, (void)fault;
+    copy_halos(&engine->plan.halos, register_in(&engine->plan, engine->buffers.patches, source),
+               engine->buffers.halos, false);
+    memcpy(speeds, engine->speeds->latest, sizeof engine->speeds->latest);
     return true;
 }
 
-static void *halo_buffer(explicit_engine *engine) { return engine->halo_buffer; }
-
-static bool fetch_edges(explicit_engine *engine, int source, double speeds[MAX_AXES], backend_fault *fault)
+static bool set_speeds(explicit_engine *engine, const double speeds[MAX_AXES], UNUSED backend_fault *fault)
 {
-    (void)fault;
-    copy_halos(&engine->plan.halos, engine->registers[source], engine->halo_buffer, false);
-    if (speeds)
-        memcpy(speeds, engine->speeds[source], sizeof *engine->speeds);
+    memcpy(engine->speeds->latest, speeds, sizeof engine->speeds->latest);
     return true;
 }
 
-static bool set_speeds(explicit_engine *engine, int target, const double speeds[MAX_AXES],
-                       backend_fault *fault)
+static bool store_halos(explicit_engine *engine, int target, UNUSED backend_fault *fault)
 {
-    (void)fault;
-    memcpy(engine->speeds[target], speeds, sizeof *engine->speeds);
+    copy_halos(&engine->plan.halos, register_in(&engine->plan, engine->buffers.patches, target),
+               engine->buffers.halos, true);
     return true;
 }
 
-static bool store_halos(explicit_engine *engine, int target, backend_fault *fault)
-{
-    (void)fault;
-    copy_halos(&engine->plan.halos, engine->registers[target], engine->halo_buffer, true);
-    return true;
-}
-
-const explicit_backend cpu_explicit_solver = {
-    create,     destroy,     mirror,      load_register, run_stage,  run_taylor_pass, survey,
-    begin_copy, finish_copy, halo_buffer, fetch_edges,   set_speeds, store_halos,     NULL};
+const explicit_backend cpu_explicit_solver = {.create = create,
+                                              .destroy = destroy,
+                                              .buffers = buffers_of,
+                                              .load = load_state,
+                                              .stage = run_stage,
+                                              .taylor = run_taylor_pass,
+                                              .diagnose = diagnose,
+                                              .begin_copy = begin_copy,
+                                              .finish_copy = finish_copy,
+                                              .fetch_edges = fetch_edges,
+                                              .set_speeds = set_speeds,
+                                              .store_halos = store_halos};

@@ -1,22 +1,22 @@
-/* The cells' part of a sweep along one line, which faces.h describes: it fills the split arrays a little
- * ahead of the faces, and completes their fluxes. */
+/* The cells' part of a sweep along one line, which faces.h describes. It fills the cells' entries a little
+ * ahead of the faces that read them, and then completes the faces' fluxes. */
 #pragma once
 
 #include "kernels/cpu/faces.h"
 #include "kernels/cpu/speeds.h"
 
 enum {
-    TERMS = FRAME_WEIGHTS * COMPONENTS, /* the first of the split arrays that take the faces' terms */
-    CELL_LANES = FACE_LANES / LANES,    /* lanes of cells in a lane of faces */
+    CELL_LANES = FACE_LANES / LANES,              /* lanes of cells in a lane of faces */
     OUTFLOW_ROW = COMPONENTS * TILE_X / LANES + 1 /* in lanes; odd, to spread columns over the cache */
 };
 
 typedef struct {
     lane outflow_y[DIMENSIONS > 1 ? TILE_ACROSS : 1][OUTFLOW_ROW];
-    face_real split[SPLIT_ARRAYS][LINE];
+    face_real entries[ENTRY_NUMBERS][LINE];
     /* The fluxes through the faces. In mixed precision they replace the cells' own fluxes, and what the faces
-     * add to the mean flux replaces the weights in `split`. That spares the first-level cache. */
+     * add to the mean flux replaces the entries' own numbers. That spares the first-level cache. */
     real flux[COMPONENTS][LINE];
+    stage_constants constants;
 } tile_scratch;
 
 typedef struct {
@@ -62,31 +62,27 @@ KERNEL_FN cell_place place_of_part(const line_cells *cells, int n, int part)
     return moved(moved(cells->place, cells->axis, cells->axis == 0 ? n * FACE_LANES : n), 0, part * LANES);
 }
 
-/* Lanes `from` up to `to` of a line. */
-static void split_cells(const tile_work *work, line_cells cells, int from, int to)
+/* Fills the entries of lanes `from` up to `to` of a line. */
+static void fill_entries(const tile_work *work, line_cells cells, int from, int to)
 {
-    const law_constants law = work->constants.law;
+    const equation_constants equation = work->constants.equation;
     tile_scratch *scratch = work->scratch;
     for (int n = from; n < to; n++)
         unrolled_for (int part = 0; part < CELL_LANES; part++) {
             const int at = n * FACE_LANES + part * LANES;
-            const split_entry entry = {&scratch->split[0][at], LINE};
-            lane q[COMPONENTS];
+            const cell_entry entry = {&scratch->entries[0][at], LINE};
+            lane q[COMPONENTS], flux[COMPONENTS];
             load_part(&cells, n, part, 0, q);
-#if MIXED_PRECISION
-            lane flux[COMPONENTS];
-            split_cell(&law, q, cells.axis, place_of_part(&cells, n, part), entry, flux);
-            store_cell(&scratch->flux[0][at], LINE, 0, flux);
-#else
-            split_cell(&law, q, cells.axis, place_of_part(&cells, n, part), work->speeds.alpha[cells.axis],
-                       entry);
-#endif
+            fill_entry(&equation, q, cells.axis, place_of_part(&cells, n, part),
+                       work->speeds.alpha[cells.axis], entry, flux);
+            if (MIXED_PRECISION)
+                store_cell(&scratch->flux[0][at], LINE, 0, flux);
         }
 }
 
 #if MIXED_PRECISION
 
-/* The changes from the cells of lanes `from` up to `to` to their neighbours, which have been split. */
+/* Takes the differences from lanes `from` up to `to` to their neighbours, whose entries must be filled. */
 static void difference_cells(const tile_work *work, line_cells cells, int from, int to)
 {
     const ptrdiff_t stride = work->layout->stride[cells.axis];
@@ -95,7 +91,7 @@ static void difference_cells(const tile_work *work, line_cells cells, int from, 
     for (int n = from; n < to; n++)
         unrolled_for (int part = 0; part < CELL_LANES; part++) {
             const int at = n * FACE_LANES + part * LANES;
-            const split_entry entry = {&scratch->split[0][at], LINE};
+            const cell_entry entry = {&scratch->entries[0][at], LINE};
             lane own[COMPONENTS], next[COMPONENTS];
             load_part(&cells, n, part, 0, own);
             load_part(&cells, n, part, stride, next);
@@ -117,12 +113,12 @@ KERNEL_FN void complete_faces(const tile_work *work, line_cells cells, bool limi
         unrolled_for (int side = 0; side < 2; side++)
             load_cell(&scratch->flux[0][at + (behind + side) * neighbour], LINE, 0, cell_flux[side]);
         unrolled_for (int k = 0; k < COMPONENTS; k++)
-            flux[k] = add_mean_flux(cell_flux[0][k], cell_flux[1][k], &scratch->split[TERMS + k][at]);
+            flux[k] = add_mean_flux(cell_flux[0][k], cell_flux[1][k], &scratch->entries[ENTRY_OWN + k][at]);
         if (limited) {
             unrolled_for (int side = 0; side < 2; side++)
                 load_part(&cells, at / FACE_LANES, at / LANES % CELL_LANES,
                           (behind + side) * work->layout->stride[cells.axis], q[side]);
-            limit_face(q, cell_flux, work->speeds.alpha[cells.axis], reach, flux);
+            limit_face_flux(q, cell_flux, work->speeds.alpha[cells.axis], reach, flux);
         }
         store_cell(&scratch->flux[0][at], LINE, 0, flux);
     }
@@ -139,7 +135,8 @@ KERNEL_FN void complete_faces(const tile_work *work, line_cells cells, bool limi
     for (int at = from * FACE_LANES; limited && at < to * FACE_LANES; at += LANES) {
         lane flux[COMPONENTS];
         load_cell(&scratch->flux[0][at], LINE, 0, flux);
-        limit_face((face_stencil){&scratch->split[0][at + behind * neighbour], neighbour, LINE}, reach, flux);
+        limit_stencil_flux((face_stencil){&scratch->entries[0][at + behind * neighbour], neighbour, LINE},
+                           reach, flux);
         store_cell(&scratch->flux[0][at], LINE, 0, flux);
     }
 }
@@ -148,34 +145,33 @@ KERNEL_FN void complete_faces(const tile_work *work, line_cells cells, bool limi
 
 KERNEL_FN int at_most(int limit, int value) { return value < limit ? value : limit; }
 
-/* How many lanes of a line have been through each step that fills the split arrays. */
+/* How many lanes of a line have been through each step that fills the entries. */
 typedef struct {
-    int split, differenced, finished;
+    int entries, differenced, finished;
 } line_progress;
 
-/* Fills the split arrays for the first `wanted` of a line's lanes. In mixed precision they are ready only
- * after the next call. */
-KERNEL_FN void split_ahead(const tile_work *work, line_cells cells, int lanes, int wanted,
-                           line_progress *done)
+/* Fills the entries of a line's first `wanted` lanes. In mixed precision the next call finishes them. */
+KERNEL_FN void fill_ahead(const tile_work *work, line_cells cells, int lanes, int wanted, line_progress *done)
 {
     const line_progress before = *done;
-    done->split = at_most(lanes, wanted + MIXED_PRECISION);
-    split_cells(work, cells, before.split, done->split);
+    done->entries = at_most(lanes, wanted + MIXED_PRECISION);
+    fill_entries(work, cells, before.entries, done->entries);
 #if MIXED_PRECISION
     done->finished = before.differenced;
     done->differenced = at_most(cells.axis == 0 ? lanes : lanes - 1, wanted);
-    finish_entries(work->scratch->split[0], (face_real)work->speeds.alpha[cells.axis], before.finished,
+    finish_entries(work->scratch->entries[0], (face_real)work->speeds.alpha[cells.axis], before.finished,
                    done->finished);
     difference_cells(work, cells, before.differenced, done->differenced);
 #endif
 }
 
 /* Leaves in scratch->flux the fluxes through the count + 1 faces of a line. */
-static void sweep_line(const tile_work *work, int axis, line_start start, int count, const wanted_soon *soon)
+static void sweep_line(const tile_work *work, int axis, line_start start, int count,
+                       const prefetch_plan *prefetch)
 {
     const int ghosts = work->layout->ghosts, neighbour = neighbour_in_line(axis);
     const int in_lane = axis == 0 ? FACE_LANES : 1, left = (ghosts - 1) * neighbour;
-    /* In lanes: the faces, how far ahead of itself a face reads, and the cells with their ghosts. */
+    /* These count lanes: the faces, how far ahead of itself a face reads, and the cells with their ghosts. */
     const int faces = divide_up(count + 1, in_lane), lead = divide_up(2 * ghosts - 1, in_lane),
               last = divide_up(count + 2 * ghosts, in_lane);
     const line_start first = along(work, start, axis, -ghosts);
@@ -184,22 +180,22 @@ static void sweep_line(const tile_work *work, int axis, line_start start, int co
                               first.place};
     tile_scratch *scratch = work->scratch;
 #if MIXED_PRECISION
-    face_real *of_faces = scratch->split[TERMS];
+    face_real *of_faces = scratch->entries[ENTRY_OWN];
 #else
     face_real *of_faces = scratch->flux[0];
 #endif
     const face_line line = {work->constants.face,
                             (face_real)work->speeds.alpha[axis],
-                            {&scratch->split[0][left], neighbour, LINE},
+                            {&scratch->entries[0][left], neighbour, LINE},
                             of_faces,
-                            *soon};
+                            *prefetch};
     line_progress done = {0, 0, 0};
     if (MIXED_PRECISION)
-        split_ahead(work, cells, last, BATCH + lead, &done);
+        fill_ahead(work, cells, last, BATCH + lead, &done);
     for (int face = 0; face < faces; face += BATCH) {
         const int end = at_most(faces, face + BATCH);
-        /* A batch ahead, so that the stores have landed before loads straddle them. */
-        split_ahead(work, cells, last, face + 2 * BATCH + lead, &done);
+        /* Entries are filled a batch ahead, so that their stores finish before unaligned loads. */
+        fill_ahead(work, cells, last, face + 2 * BATCH + lead, &done);
         find_face_fluxes(&line, face, end - face);
         if (work->constants.positivity)
             complete_faces(work, cells, true, face, end);

@@ -52,14 +52,13 @@ static void solve_line(const linear_solver *solver, int line, int thread, double
     x[0] = singular ? NAN : x[0];
 }
 
-bool solve_bands(linear_solver *solver, const line_order *orders, const double *from, double *to,
-                 backend_fault *fault)
+bool solve_bands(linear_solver *solver, const line_control *controls, const double *from, double *to,
+                 UNUSED backend_fault *fault)
 {
-    (void)fault;
     const size_t length = (size_t)line_length(&solver->matrix);
 #pragma omp parallel for num_threads(solver->threads) schedule(dynamic)
     for (int line = 0; line < solver->matrix.lines; line++)
-        if (orders[line].active)
+        if (controls[line].active)
             solve_line(solver, line, omp_get_thread_num(),
                        memcpy(to + line * length, from + line * length, length * sizeof *to));
     return true;
@@ -81,9 +80,8 @@ INLINED_FN void factor_cells(const sparse_matrix *matrix, int block, double *fac
     }
 }
 
-bool factor_incompletely(linear_solver *solver, backend_fault *fault)
+bool factor_incompletely(linear_solver *solver, UNUSED backend_fault *fault)
 {
-    (void)fault;
     const unsigned mode = flush_subnormals();
     WITH_BLOCK(&solver->matrix, factor_cells, solver->factors);
     restore_subnormals(mode);
@@ -134,9 +132,8 @@ INLINED_FN void substitute(const sparse_matrix *matrix, int block, const double 
     }
 }
 
-bool apply_factors(linear_solver *solver, const double *from, double *to, backend_fault *fault)
+bool apply_factors(linear_solver *solver, const double *from, double *to, UNUSED backend_fault *fault)
 {
-    (void)fault;
     const unsigned mode = flush_subnormals();
     WITH_BLOCK(&solver->matrix, substitute, solver->factors, from, to);
     restore_subnormals(mode);

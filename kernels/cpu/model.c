@@ -1,15 +1,18 @@
-/* The CPU kernels of one MODEL and VARIANT: the tiled stage, and the plain loops over rows. */
+/* The CPU kernels of one model: the tiled stage, and the plain loops over rows.
+ *
+ * Needs: MODEL, VARIANT, and the macros of lane.h and models.h. Defines: the model_kernels of that name. */
 #include "kernels/cpu/tile.h"
-#include "kernels/math/survey.h"
+#include "kernels/math/explicit/diagnostics.h"
 
 #if DIMENSIONS < 3 && !MIXED_PRECISION
-#include "kernels/math/taylor_compact.h"
+#include "kernels/math/explicit/taylor_compact.h"
 
 /* Lanes are aligned, so those at the ends of a row spill only into its own margins. */
-static void taylor_rows(const stage_job *job, const taylor_pass *pass, const cell_box *rows,
-                        double speeds[MAX_AXES])
+static void pass_over_rows(const stage_job *job, const taylor_pass *pass, const cell_box *rows,
+                           double speeds[MAX_AXES])
 {
-    const taylor_constants constants = taylor_constants_for(job->plan, job->stage, *pass, job->registers);
+    taylor_constants constants = {0};
+    fill_taylor_constants(&constants, job->plan, job->patch, job->stage, pass);
     const stage_speeds splitting = job_speeds(job, &constants.stage);
     const int first = rows->first[0] & -LANES, end = rows->first[0] + rows->count[0];
     lane fastest[DIMENSIONS] = {0}, found[DIMENSIONS], scratch[BLOCK_SCRATCH(MAX_HALF_WIDTH)];
@@ -26,36 +29,43 @@ static void taylor_rows(const stage_job *job, const taylor_pass *pass, const cel
         raise_to(&speeds[axis], fastest[axis]);
 }
 #else
-#define taylor_rows NULL
+#define pass_over_rows NULL
 #endif
 
-static void survey_segment(const explicit_plan *plan, const void *state, size_t segment, const double *time,
-                           state_survey *survey)
+static void diagnose_segment(const explicit_plan *plan, const grid_patch *patch, int source, size_t segment,
+                             bool with_speeds, state_diagnostics *diagnostics)
 {
     const cell_box box = segment_box(&plan->grid, segment);
-    const law_constants law = law_for(plan, 0);
-    const real *cells = (const real *)state + cell_offset(&plan->layout, box.first);
-    real strands[COMPONENTS][STRANDS];
-    for (int first = 0; first < STRANDS; first += LANES) {
-        const strand_survey found =
-            survey_strands(&law, cells, plan->layout.component_stride,
-                           place_at(box.first, time ? (real)*time : 0), first, box.count[0], time != NULL);
+    const equation_constants equation = equation_constants_for(plan, patch);
+    const real *cells =
+        (const real *)register_in(plan, patch, source) + cell_offset(&plan->layout, box.first);
+    real partial_sums[COMPONENTS][PARTIAL_SUMS];
+    for (int first = 0; first < PARTIAL_SUMS; first += LANES) {
+        const partial_diagnostics found =
+            diagnose_lane(&equation, cells, plan->layout.component_stride,
+                          place_at(box.first, (real)patch->step.end), first, box.count[0], with_speeds);
         for (int k = 0; k < COMPONENTS; k++)
-            store(&strands[k][first], found.total[k]);
-        for (int n = 0; n < WATCHED; n++) {
-            lower_to(&survey->lowest[n], found.lowest[n]);
-            raise_to(&survey->highest[n], found.highest[n]);
+            store(&partial_sums[k][first], found.total[k]);
+        for (int n = 0; n < MONITORED; n++) {
+            lower_to(&diagnostics->lowest[n], found.lowest[n]);
+            raise_to(&diagnostics->highest[n], found.highest[n]);
         }
-        for (int axis = 0; time && axis < DIMENSIONS; axis++)
-            raise_to(&survey->speeds[axis], found.speeds[axis]);
+        for (int axis = 0; with_speeds && axis < DIMENSIONS; axis++)
+            raise_to(&diagnostics->speeds[axis], found.speeds[axis]);
     }
     for (int k = 0; k < COMPONENTS; k++) {
-        long long digits[TALLY_DIGITS];
-        tally_segment(strands[k], digits);
-        for (int n = 0; n < TALLY_DIGITS; n++)
-            survey->totals[k][n] += digits[n];
+        long long digits[SUM_DIGITS];
+        exact_sum_of_segment(partial_sums[k], digits);
+        for (int n = 0; n < SUM_DIGITS; n++)
+            diagnostics->totals[k][n] += digits[n];
     }
 }
 
-const model_kernels JOINED(MODEL, VARIANT) = {
-    {TILE_X, TILE_ACROSS, TILE_ACROSS}, sizeof(tile_scratch), stage_tile, taylor_rows, survey_segment};
+ghost_filler JOINED(MODEL, ghosts);
+
+const model_kernels JOINED(MODEL, VARIANT) = {.largest_tile = {TILE_X, TILE_ACROSS, TILE_ACROSS},
+                                              .scratch_bytes = sizeof(tile_scratch),
+                                              .stage_tile = stage_tile,
+                                              .taylor_rows = pass_over_rows,
+                                              .diagnose_segment = diagnose_segment,
+                                              .fill_ghosts = JOINED(MODEL, ghosts)};

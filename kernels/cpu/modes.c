@@ -1,4 +1,5 @@
-/* One member's spectral step with SIMD and FFTW, in one precision and instruction set. */
+/* One member's spectral step with SIMD and FFTW. Needs: VARIANT, and the macros of lane.h. Defines: the
+ * mode_kernels of that variant. */
 #include <fftw3.h>
 
 #include "kernels/cpu/mode_kernels.h"
@@ -11,7 +12,7 @@
 #define FFTW(name) fftw_##name
 #endif
 
-/* Measured plans would give other bits from run to run, and buffered ones allocate as they go. */
+/* FFTW only estimates its plans. Measured ones vary in their bits, and buffered ones allocate as they go. */
 static bool plan_transforms(const spectral_state *state, transform_pair *transforms)
 {
     const unsigned flags = FFTW_ESTIMATE | FFTW_DESTROY_INPUT | FFTW_NO_BUFFERING;
@@ -28,11 +29,11 @@ static void forget_transforms(transform_pair *transforms)
     FFTW(destroy_plan)(transforms->to_modes);
 }
 
-KERNEL_FN double across_lane(int quantity, lane shares)
+KERNEL_FN double across_lane(int quantity, lane partials)
 {
-    real total = lane_element(shares, 0);
+    real total = lane_element(partials, 0);
     for (int l = 1; l < LANES; l++)
-        total = join_shares(quantity, total, lane_element(shares, l));
+        total = join_slices(quantity, total, lane_element(partials, l));
     return total;
 }
 
@@ -40,14 +41,14 @@ static void report_member(const spectral_state *state, int which, int member)
 {
     const spectral_plan *plan = &state->plan;
     for (int part = 0; part < part_count(plan); part++) {
-        const part_share share = {member, part, 0, LANES};
-        double *report = (double *)share_of(state, ARRAY_REPORT, member) + report_offset(plan, part);
+        const part_slice slice = {member, part, 0, LANES};
+        double *report = (double *)member_array(state, ARRAY_REPORT, member) + report_offset(plan, part);
         lane sums[SPECTRAL_SUMS];
-        survey_share(state, which, share, sums);
+        diagnose_slice(state, which, slice, sums);
         unrolled_for (int n = 0; n < SPECTRAL_SUMS; n++)
             report[n] = across_lane(n, sums[n]);
         for (int n = 0; n < plan->probes; n++)
-            report[SPECTRAL_SUMS + n] = across_lane(SPECTRAL_SUMS, probe_share(state, which, share, n));
+            report[SPECTRAL_SUMS + n] = across_lane(SPECTRAL_SUMS, probe_slice(state, which, slice, n));
     }
     for (int k = 0; k < plan->low_modes; k++)
         report_low_mode(state, which, member, k);
@@ -59,10 +60,10 @@ static void step_member(const spectral_state *state, const transform_pair *trans
     const spectral_plan *plan = &state->plan;
     const int points = plan->points, length = spectrum_length(plan);
     real *grid = numbers_of(state, ARRAY_GRID, member);
-    void *spectrum = share_of(state, ARRAY_SPECTRUM, member);
-    if (order_of(state, member)->dt == 0 && !step->fresh) {
-        memcpy(share_of(state, ARRAY_STATE + 1 - step->from, member),
-               share_of(state, ARRAY_STATE + step->from, member), plan->bytes[ARRAY_STATE]);
+    void *spectrum = member_array(state, ARRAY_SPECTRUM, member);
+    if (parameters_of(state, member)->dt == 0 && !step->fresh) {
+        memcpy(member_array(state, ARRAY_STATE + 1 - step->from, member),
+               member_array(state, ARRAY_STATE + step->from, member), plan->bytes[ARRAY_STATE]);
         return;
     }
     for (int stage = first_stage(plan, step); stage < plan->tableau.stages; stage++) {
@@ -79,8 +80,9 @@ static void step_member(const spectral_state *state, const transform_pair *trans
             continue;
         for (int i = 0; i < points; i += LANES)
             evaluate_forcing(state, member, stage, i);
-        FFTW(execute_dft_r2c)(transforms->to_modes, grid, share_of(state, ARRAY_FORCED, member));
+        FFTW(execute_dft_r2c)(transforms->to_modes, grid, member_array(state, ARRAY_FORCED, member));
     }
 }
 
-const mode_kernels JOINED(modes, VARIANT) = {plan_transforms, forget_transforms, step_member};
+const mode_kernels JOINED(modes, VARIANT) = {
+    .plan = plan_transforms, .forget = forget_transforms, .step_member = step_member};

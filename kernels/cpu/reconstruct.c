@@ -3,7 +3,7 @@
 #include "kernels/math/reconstruction/all.h"
 
 #define AS_LOOP(function, ...)                                                                               \
-    static void function##_loop(field_jumps *fields, int count, weight_constants constants,                  \
+    static void function##_loop(field_differences *fields, int count, weight_constants constants,            \
                                 lane *increments)                                                            \
     {                                                                                                        \
         for (int n = 0; n < count; n++)                                                                      \

@@ -1,5 +1,4 @@
 /* The KdV solver's engine on the CPU: memory, and the sharing of members among threads. */
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -7,6 +6,7 @@
 #include "kernels/cpu/variants.h"
 
 struct spectral_engine {
+    engine_memory memory;
     spectral_state state;
     const mode_kernels *kernels;
     transform_pair transforms;
@@ -14,38 +14,21 @@ struct spectral_engine {
 
 static void destroy(spectral_engine *engine)
 {
-    if (!engine)
-        return;
-    engine->kernels->forget(&engine->transforms);
-    for (int n = 0; n < SPECTRAL_ARRAYS; n++)
-        free(engine->state.arrays[n]);
-    free(engine);
-}
-
-static bool acquire(spectral_engine *engine)
-{
-    spectral_state *state = &engine->state;
-    for (int n = 0; n < SPECTRAL_ARRAYS; n++)
-        if (!(state->arrays[n] = allocate_grid(array_bytes(&state->plan, n), 0, state->plan.threads)))
-            return false;
-    return engine->kernels->plan(state, &engine->transforms);
+    if (engine)
+        engine->kernels->forget(&engine->transforms);
+    free_engine(engine);
 }
 
 static bool create(const spectral_plan *plan, spectral_engine **created, backend_fault *fault)
 {
     const mode_kernels *kernels = choose_mode_kernels(plan->single, fault);
-    if (!kernels)
+    if (!kernels || !had_memory((*created = calloc(1, sizeof **created)) != NULL, fault))
         return false;
-    spectral_engine *engine = calloc(1, sizeof *engine);
-    if (engine)
-        *engine = (spectral_engine){.state = {.plan = *plan}, .kernels = kernels};
-    if (!engine || !acquire(engine)) {
-        destroy(engine);
-        snprintf(fault->message, sizeof fault->message, "out of memory for the modes; use fewer cells");
-        return false;
-    }
-    *created = engine;
-    return true;
+    spectral_engine *engine = *created;
+    *engine = (spectral_engine){.memory.threads = plan->threads, .state.plan = *plan, .kernels = kernels};
+    for (int n = 0; n < SPECTRAL_ARRAYS; n++)
+        engine->state.arrays[n] = allocate_array(&engine->memory, array_bytes(plan, n), 0);
+    return had_memory(!engine->memory.failed && kernels->plan(&engine->state, &engine->transforms), fault);
 }
 
 static const spectral_state *shared(spectral_engine *engine) { return &engine->state; }
@@ -56,15 +39,13 @@ static bool copy_state(const spectral_state *state, int to, int from)
     return true;
 }
 
-static bool load_members(spectral_engine *engine, backend_fault *fault)
+static bool load_members(spectral_engine *engine, UNUSED backend_fault *fault)
 {
-    (void)fault;
-    return copy_state(&engine->state, ARRAY_STATE, ARRAY_MIRROR);
+    return copy_state(&engine->state, ARRAY_STATE, ARRAY_STAGING);
 }
 
-static bool take_step(spectral_engine *engine, const spectral_step *step, backend_fault *fault)
+static bool take_step(spectral_engine *engine, const spectral_step *step, UNUSED backend_fault *fault)
 {
-    (void)fault;
     const spectral_plan *plan = &engine->state.plan;
     if (plan->threads == 1) { /* a parallel region of one thread would allocate */
         for (int member = 0; member < plan->members; member++)
@@ -77,17 +58,17 @@ static bool take_step(spectral_engine *engine, const spectral_step *step, backen
     return true;
 }
 
-static bool begin_copy(spectral_engine *engine, int from, backend_fault *fault)
+static bool begin_copy(spectral_engine *engine, int from, UNUSED backend_fault *fault)
 {
-    (void)fault;
-    return copy_state(&engine->state, ARRAY_MIRROR, ARRAY_STATE + from);
+    return copy_state(&engine->state, ARRAY_STAGING, ARRAY_STATE + from);
 }
 
-static bool finish_copy(spectral_engine *engine, backend_fault *fault)
-{
-    (void)engine, (void)fault;
-    return true;
-}
+static bool finish_copy(UNUSED spectral_engine *engine, UNUSED backend_fault *fault) { return true; }
 
-const spectral_backend cpu_spectral_solver = {create,    destroy,    shared,     load_members,
-                                              take_step, begin_copy, finish_copy};
+const spectral_backend cpu_spectral_solver = {.create = create,
+                                              .destroy = destroy,
+                                              .shared = shared,
+                                              .load = load_members,
+                                              .step = take_step,
+                                              .begin_copy = begin_copy,
+                                              .finish_copy = finish_copy};

@@ -1,8 +1,8 @@
-/* Between the extremes in lanes and the numbers that the back end keeps. */
+/* Reductions from lanes to the single numbers that the engine keeps. */
 #pragma once
 
 #include "kernels/cpu/variants.h"
-#include "kernels/math/stage.h"
+#include "kernels/math/explicit/stage.h"
 
 KERNEL_FN stage_speeds job_speeds(const stage_job *job, const stage_constants *constants)
 {
@@ -17,8 +17,8 @@ KERNEL_FN void raise_speeds(lane fastest[DIMENSIONS], lane speeds[DIMENSIONS], i
 {
     unrolled_for (int axis = 0; axis < DIMENSIONS; axis++) {
         if (cells < LANES)
-            speeds[axis] = choose(below(lane_offsets(), splat((real)cells)), speeds[axis], splat(0));
-        fastest[axis] = larger(speeds[axis], fastest[axis]);
+            speeds[axis] = lane_select(lane_less(lane_offsets(), splat((real)cells)), speeds[axis], splat(0));
+        fastest[axis] = lane_max(speeds[axis], fastest[axis]);
     }
 }
 

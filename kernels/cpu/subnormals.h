@@ -1,12 +1,11 @@
-/* Newton's updates and banded factors fall off without end, into the subnormal numbers on which CPUs crawl.
- * The finite-volume solver does not promise the same bits everywhere, so it can have the processor flush
- * them. */
+/* Newton's updates and banded factors decay into subnormal numbers, on which CPUs are very slow. The
+ * finite-volume solver does not promise the same bits everywhere, so it can have the processor flush them. */
 #pragma once
 
 #ifdef __SSE2__
 #include <xmmintrin.h>
 
-/* For this thread. Gives what restore_subnormals() needs. */
+/* Flushes them in this thread, and returns the mode that restore_subnormals() needs. */
 static inline unsigned flush_subnormals(void)
 {
     const unsigned mode = _mm_getcsr();
@@ -17,5 +16,5 @@ static inline unsigned flush_subnormals(void)
 static inline void restore_subnormals(unsigned mode) { _mm_setcsr(mode); }
 #else
 static inline unsigned flush_subnormals(void) { return 0; }
-static inline void restore_subnormals(unsigned mode) { (void)mode; }
+static inline void restore_subnormals(UNUSED unsigned mode) {}
 #endif

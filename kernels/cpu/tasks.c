@@ -20,23 +20,23 @@ static const struct {
     int worth_sharing;
 } tasks[] = {VOLUME_TASKS(AS_ROW)};
 
-static void run_share(const volume_system *system, const volume_task *task, long long count, int share,
-                      int shares)
+static void run_part(const volume_system *system, const volume_task *task, long long count, int part,
+                     int parts)
 {
     const unsigned mode = flush_subnormals();
-    tasks[task->kind].run(system, task, (int)(count * share / shares), (int)(count * (share + 1) / shares));
+    tasks[task->kind].run(system, task, (int)(count * part / parts), (int)(count * (part + 1) / parts));
     restore_subnormals(mode);
 }
 
-/* Lines converge at different times, so there are several shares for each thread. */
+/* Lines converge at different times, so the work is cut into several parts for each thread. */
 void run_volume_task(const volume_system *system, const volume_task *task, int threads)
 {
-    const int count = item_count(system, task, tasks[task->kind].items), shares = 4 * threads;
+    const int count = item_count(system, task, tasks[task->kind].items), parts = 4 * threads;
     if (threads == 1 || count < tasks[task->kind].worth_sharing) {
-        run_share(system, task, count, 0, 1);
+        run_part(system, task, count, 0, 1);
         return;
     }
 #pragma omp parallel for num_threads(threads) schedule(dynamic)
-    for (int share = 0; share < shares; share++)
-        run_share(system, task, count, share, shares);
+    for (int part = 0; part < parts; part++)
+        run_part(system, task, count, part, parts);
 }

@@ -4,7 +4,7 @@
 
 #include "kernels/cpu/line.h"
 
-/* Cells of a line. Along x they begin with a lane. */
+/* A range of the cells of a line. Along x it begins at the start of a lane. */
 typedef struct {
     int first, end;
 } cell_span;
@@ -17,18 +17,17 @@ KERNEL_FN bool changes_after(const tile_work *work, const real *cells, ptrdiff_t
         const real *cell = cells + part * LANES;
         lane change = splat(0);
         unrolled_for (int k = 0; k < COMPONENTS; k++, cell += work->registers.component_stride)
-            change += magnitude(load(cell + neighbour) - load(cell));
-        changes |= any_of(below(splat(0), change));
+            change += lane_abs(load(cell + neighbour) - load(cell));
+        changes |= any_of(lane_less(splat(0), change));
     }
     return changes;
 }
 
 /* A cell whose stencil is uniform has equal fluxes on its two faces, and so exactly no outflow. This trims
- * such cells from both ends of a line, and looks no further than the first change, so other flows pay nearly
- * nothing. */
+ * such cells from both ends of a line. It stops at the first change, so other flows pay almost nothing. */
 KERNEL_FN cell_span moving_cells(const tile_work *work, int axis, line_start start, int cells)
 {
-    if (!SAME_FLUX_EVERYWHERE || work->registers.fluxes[axis] || !(work->speeds.alpha[axis] < INFINITY))
+    if (!FLUX_IS_AUTONOMOUS || work->registers.fluxes[axis] || !(work->speeds.alpha[axis] < INFINITY))
         return (cell_span){0, cells};
     const int ghosts = work->layout->ghosts, step = axis == 0 ? FACE_LANES : 1;
     const ptrdiff_t stride = work->layout->stride[axis];
@@ -44,23 +43,23 @@ KERNEL_FN cell_span moving_cells(const tile_work *work, int axis, line_start sta
     return (cell_span){first > 0 ? first / step * step : 0, end < cells ? end : cells};
 }
 
-/* Sweeps the moving cells of a line. Meanwhile it fetches the lines that start at `soon`, unless NULL. */
+/* Sweeps the moving cells of a line. Meanwhile it fetches the lines that start at `prefetch`, unless NULL. */
 static cell_span sweep_moving(const tile_work *work, int axis, line_start start, int cells,
-                              const real *const soon[2])
+                              const real *const prefetch[2])
 {
     const cell_span span = moving_cells(work, axis, start, cells);
     const ptrdiff_t stride = work->layout->stride[axis], size = sizeof(real);
-    wanted_soon wanted = {.step = (axis == 0 ? FACE_LANES : stride) * size,
-                          .component_stride = work->registers.component_stride * size};
+    prefetch_plan wanted = {.step = (axis == 0 ? FACE_LANES : stride) * size,
+                            .component_stride = work->registers.component_stride * size};
     for (int m = 0; m < 2; m++)
-        wanted.first[m] = soon[m] ? (const char *)(soon[m] + span.first * stride) : NULL;
+        wanted.first[m] = prefetch[m] ? (const char *)(prefetch[m] + span.first * stride) : NULL;
     if (span.first < span.end)
         sweep_line(work, axis, along(work, start, axis, span.first), span.end - span.first, &wanted);
     return span;
 }
 
-/* For a Taylor step. The face at the end of the line is the next tile's, if there is one. */
-static void keep_fluxes(const tile_work *work, int axis, line_start start, int cells)
+/* A Taylor step stores the fluxes of a line. Its last face belongs to the next tile, if there is one. */
+static void store_face_fluxes(const tile_work *work, int axis, line_start start, int cells)
 {
     const int faces = cells + (start.place.index[axis] + cells == work->grid_cells[axis]),
               step = axis == 0 ? LANES : 1;
@@ -72,7 +71,7 @@ static void keep_fluxes(const tile_work *work, int axis, line_start start, int c
     }
 }
 
-/* From the flux through a cell's near face, and that through its far face, `neighbour` numbers on. */
+/* Returns a cell's outflow, from the flux through its near face and that `neighbour` numbers further on. */
 KERNEL_FN lane outflow_between(real ratio, const real *near, int neighbour)
 {
     return ratio * (load(near + neighbour) - load(near));
@@ -83,7 +82,7 @@ typedef struct {
     ptrdiff_t step, component_stride;
 } strided_cells;
 
-/* The outflows all along a column that is `parts` lanes of cells wide. */
+/* Stores the outflows all along a column that is `parts` lanes of cells wide. */
 KERNEL_FN void store_outflows(const tile_work *work, int axis, cell_span swept, int cells, int parts,
                               strided_cells out)
 {
@@ -100,8 +99,7 @@ KERNEL_FN void store_outflows(const tile_work *work, int axis, cell_span swept, 
         }
 }
 
-/* Sweeps the columns along y or z that start in one row, and stores the cells' outflows at `out`, where
- * steps along the axis and between components are as given. */
+/* Sweeps the columns along y or z that start in one row, and stores the cells' outflows at `out`. */
 static void sweep_columns(const tile_work *work, int axis, line_start row, const cell_box *tile, real *out,
                           ptrdiff_t out_step, ptrdiff_t out_component_stride)
 {
@@ -110,11 +108,11 @@ static void sweep_columns(const tile_work *work, int axis, line_start row, const
     for (int i = 0; i < tile->count[0]; i += FACE_LANES) {
         const line_start column = along(work, row, 0, i);
         const bool new_line = i % fetched == 0;
-        const real *const soon[] = {new_line ? work->registers.input + column.offset + fetched : NULL,
-                                    new_line && axis == 2 ? out + i : NULL};
-        const cell_span swept = sweep_moving(work, axis, column, tile->count[axis], soon);
+        const real *const prefetch[] = {new_line ? work->registers.input + column.offset + fetched : NULL,
+                                        new_line && axis == 2 ? out + i : NULL};
+        const cell_span swept = sweep_moving(work, axis, column, tile->count[axis], prefetch);
         if (work->registers.fluxes[axis]) {
-            keep_fluxes(work, axis, column, tile->count[axis]);
+            store_face_fluxes(work, axis, column, tile->count[axis]);
             continue;
         }
         const strided_cells outflows = {out + i, out_step, out_component_stride};
@@ -159,8 +157,11 @@ static void update_row(const tile_work *work, line_start row, int cells, cell_sp
 static void stage_tile(const stage_job *job, const cell_box *tile, void *scratch, double speeds[MAX_AXES])
 {
     const register_layout *layout = &job->plan->layout;
-    tile_work work = {.constants = constants_for(job->plan, job->stage),
-                      .registers = registers_for(job->plan, job->stage, job->registers),
+    stage_constants *constants = &((tile_scratch *)scratch)->constants;
+    if (!job->continues)
+        *constants = constants_for(job->plan, job->patch, job->stage);
+    tile_work work = {.constants = *constants,
+                      .registers = registers_for(job->plan, job->patch, job->stage),
                       .layout = layout,
                       .grid_cells = job->plan->grid.cells,
                       .scratch = scratch};
@@ -186,7 +187,7 @@ static void stage_tile(const stage_job *job, const cell_box *tile, void *scratch
             const cell_span swept =
                 sweep_moving(&work, 0, row, tile->count[0], (const real *[]){written + row.offset, blended});
             if (work.registers.fluxes[0])
-                keep_fluxes(&work, 0, row, tile->count[0]);
+                store_face_fluxes(&work, 0, row, tile->count[0]);
             else
                 update_row(&work, row, tile->count[0], swept, outflow_y + j * outflow_step, fastest);
         }

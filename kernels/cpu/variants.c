@@ -8,8 +8,8 @@
 
 #include "kernels/backend.h"
 
-#define DECLARE(model, variant) extern const model_kernels model##_##variant;
-#define ADDRESS(model, variant) &model##_##variant,
+#define DECLARE(...) extern const model_kernels MODEL_NAME(__VA_ARGS__);
+#define ADDRESS(...) &MODEL_NAME(__VA_ARGS__),
 #define DECLARE_SET(set)                                                                                     \
     MODELS(DECLARE, double_##set)                                                                            \
     MODELS(DECLARE, mixed_##set)                                                                             \
@@ -58,7 +58,7 @@ static int chosen_set(backend_fault *fault)
 const model_kernels *choose_kernels(const explicit_plan *plan, backend_fault *fault)
 {
     const int set = chosen_set(fault);
-    return set < 0 ? NULL : kernels[set][precision_of(plan)][model_of(plan)];
+    return set < 0 ? NULL : kernels[set][precision_of(plan)][plan->model];
 }
 
 const yee_kernels *choose_yee_kernels(bool single, backend_fault *fault)
@@ -73,9 +73,8 @@ const mode_kernels *choose_mode_kernels(bool single, backend_fault *fault)
     return set < 0 ? NULL : of_modes[set][single];
 }
 
-static bool describe(int turn, device_description *device, backend_fault *fault)
+static bool describe(UNUSED int index, device_description *device, backend_fault *fault)
 {
-    (void)turn;
     const int set = chosen_set(fault);
     if (set < 0)
         return false;
@@ -84,5 +83,11 @@ static bool describe(int turn, device_description *device, backend_fault *fault)
     return true;
 }
 
-const backend cpu_backend = {
-    "cpu", describe, &cpu_explicit_solver, &cpu_maxwell_solver, &cpu_spectral_solver, &cpu_volume_solver};
+const backend cpu_backend = {.name = "cpu",
+                             .kind = MS_BACKEND_CPU,
+                             .sweep_run_length = PART_CELLS,
+                             .describe = describe,
+                             .explicit_solver = &cpu_explicit_solver,
+                             .maxwell_solver = &cpu_maxwell_solver,
+                             .spectral_solver = &cpu_spectral_solver,
+                             .volume_solver = &cpu_volume_solver};

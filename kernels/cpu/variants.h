@@ -6,26 +6,32 @@
 #include "kernels/models.h"
 #include "kernels/volumes.h"
 
-/* What the tiles of one stage share. */
+/* What the tiles of one patch share in a stage. */
 typedef struct {
     const explicit_plan *plan;
+    const grid_patch *patch;
     const explicit_stage *stage;
-    void *const *registers;
-    const double *speeds; /* of the input */
+    const double *speeds; /* that the stage before found, or zeros in the first stage */
+    bool continues;       /* whether this thread's last tile was of the same job */
 } stage_job;
+
+/* Fills one of several equal parts of the ghost cells at both ends of an axis, once those of the axes before
+ * are filled. Raises `speeds` to those of the states that the boundaries give. */
+typedef void ghost_filler(const explicit_plan *plan, const grid_patch *patch, ghost_request request, int axis,
+                          int part, int parts, double speeds[MAX_AXES]);
 
 typedef struct {
     int largest_tile[MAX_AXES];
     size_t scratch_bytes; /* for each thread */
     /* Writes a tile of the stage's output, and raises `speeds` to the fastest waves in it. */
     void (*stage_tile)(const stage_job *job, const cell_box *tile, void *scratch, double speeds[MAX_AXES]);
-    /* Makes a Taylor pass over some of its cells; the last pass raises `speeds`. Not in 3D, nor in
-     * mixed precision. */
+    /* Makes a Taylor pass over some cells; the last raises `speeds`. It is NULL in 3D and mixed precision. */
     void (*taylor_rows)(const stage_job *job, const taylor_pass *pass, const cell_box *rows,
                         double speeds[MAX_AXES]);
-    /* Adds one segment to a survey, with the speeds at a time if one is given. */
-    void (*survey_segment)(const explicit_plan *plan, const void *state, size_t segment, const double *time,
-                           state_survey *survey);
+    /* Adds one segment of a register to the diagnostics. */
+    void (*diagnose_segment)(const explicit_plan *plan, const grid_patch *patch, int source, size_t segment,
+                             bool with_speeds, state_diagnostics *diagnostics);
+    ghost_filler *fill_ghosts;
 } model_kernels;
 
 /* The kernels for a plan in the best instruction set that the processor has and MACHSTEM_ISA allows. */

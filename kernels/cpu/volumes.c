@@ -1,75 +1,55 @@
 /* The finite-volume engine on the CPU: its memory. */
 #include "kernels/cpu/volumes.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "kernels/cpu/memory.h"
 #include "kernels/cpu/variants.h"
 
-enum { MAX_BLOCKS = 64 };
-
 struct volume_engine {
-    int threads, block_count;
-    void *blocks[MAX_BLOCKS];
+    engine_memory memory;
 };
-
-static bool found_memory(const void *memory, backend_fault *fault)
-{
-    if (!memory)
-        snprintf(fault->message, sizeof fault->message, "out of memory for the cells; use fewer");
-    return memory;
-}
 
 static bool create(int threads, volume_engine **engine, backend_fault *fault)
 {
     if ((*engine = calloc(1, sizeof **engine)))
-        (*engine)->threads = threads;
-    return found_memory(*engine, fault);
+        (*engine)->memory.threads = threads;
+    return had_memory(*engine, fault);
 }
 
-static void destroy(volume_engine *engine)
+static void destroy(volume_engine *engine) { free_engine(engine); }
+
+static bool allocate(volume_engine *engine, size_t bytes, UNUSED bool for_host, void **memory,
+                     backend_fault *fault)
 {
-    for (int n = 0; engine && n < engine->block_count; n++)
-        free(engine->blocks[n]);
-    free(engine);
+    return had_memory((*memory = allocate_array(&engine->memory, bytes, 0)) != NULL, fault);
 }
 
-static bool allocate(volume_engine *engine, size_t bytes, bool for_host, void **memory, backend_fault *fault)
+static bool adopt(UNUSED volume_engine *engine, UNUSED const void **table, UNUSED size_t bytes,
+                  UNUSED backend_fault *fault)
 {
-    (void)for_host;
-    *memory = engine->block_count < MAX_BLOCKS ? allocate_grid(bytes + 1, 0, engine->threads) : NULL;
-    if (*memory)
-        engine->blocks[engine->block_count++] = *memory;
-    return found_memory(*memory, fault);
-}
-
-static bool adopt(volume_engine *engine, const void **table, size_t bytes, backend_fault *fault)
-{
-    (void)engine, (void)table, (void)bytes, (void)fault;
     return true;
 }
 
-static bool copy(volume_engine *engine, void *to, const void *from, size_t bytes, backend_fault *fault)
+static bool copy(UNUSED volume_engine *engine, void *to, const void *from, size_t bytes,
+                 UNUSED backend_fault *fault)
 {
-    (void)engine, (void)fault;
     memcpy(to, from, bytes);
     return true;
 }
 
 static bool run(volume_engine *engine, const volume_system *system, const volume_task *task,
-                backend_fault *fault)
+                UNUSED backend_fault *fault)
 {
-    (void)fault;
-    run_volume_task(system, task, engine->threads);
+    run_volume_task(system, task, engine->memory.threads);
     return true;
 }
 
 static bool open_solver(volume_engine *engine, const sparse_matrix *pattern, const sparse_matrix *matrix,
                         linear_solver **opened, bool *direct, backend_fault *fault)
 {
-    linear_solver solver = {.matrix = *matrix, .threads = engine->threads};
+    linear_solver solver = {.matrix = *matrix, .threads = engine->memory.threads};
     size_t factor_bytes, pivot_bytes;
     size_solver(&solver, &factor_bytes, &pivot_bytes);
     if (!allocate(engine, factor_bytes, false, (void **)&solver.factors, fault) ||
@@ -81,10 +61,15 @@ static bool open_solver(volume_engine *engine, const sparse_matrix *pattern, con
     return true;
 }
 
-const volume_backend cpu_volume_solver = {create,        destroy,
-                                          allocate,      adopt,
-                                          copy,          copy,
-                                          run,           open_solver,
-                                          solve_bands,   factor_incompletely,
-                                          apply_factors, multiply_sparse,
-                                          NULL};
+const volume_backend cpu_volume_solver = {.create = create,
+                                          .destroy = destroy,
+                                          .allocate = allocate,
+                                          .adopt = adopt,
+                                          .send = copy,
+                                          .fetch = copy,
+                                          .run = run,
+                                          .open_solver = open_solver,
+                                          .solve = solve_bands,
+                                          .factor = factor_incompletely,
+                                          .precondition = apply_factors,
+                                          .multiply = multiply_sparse};

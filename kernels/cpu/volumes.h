@@ -15,7 +15,7 @@ struct linear_solver {
 /* Fills in the bandwidth, and gives the bytes that `factors` and `pivots` need. */
 void size_solver(linear_solver *solver, size_t *factor_bytes, size_t *pivot_bytes);
 
-bool solve_bands(linear_solver *solver, const line_order *orders, const double *from, double *to,
+bool solve_bands(linear_solver *solver, const line_control *controls, const double *from, double *to,
                  backend_fault *fault);
 bool factor_incompletely(linear_solver *solver, backend_fault *fault);
 bool apply_factors(linear_solver *solver, const double *from, double *to, backend_fault *fault);

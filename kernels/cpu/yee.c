@@ -1,11 +1,13 @@
-/* Yee's scheme over the lanes of a row, for one VARIANT. */
+/* Yee's scheme over the lanes of a row. Needs: VARIANT, and the macros of lane.h. Defines: the yee_kernels of
+ * that variant. */
 #include "kernels/math/yee.h"
 
 #include "kernels/cpu/yee_kernels.h"
 #include "kernels/models.h"
 
-/* A tile is a strip of lanes that leans one lane to the left with each step, swept by a front that leans one
- * row back. Its rows stay in the second-level cache until they have taken all the steps. */
+/* Several steps are taken in one pass over memory. A tile is a strip of lanes that shifts one lane to the
+ * left with each step, and is swept by a front in which each step lags one row behind the one before. So its
+ * rows stay in the second-level cache until they have taken all the steps. */
 enum { TILE_BYTES = 300000, STRIP_LANES = 40 };
 
 /* The numbers first <= n < end along the lines of a row. */
@@ -25,7 +27,7 @@ KERNEL_FN bool holds(const yee_layout *layout, segment part, const yee_site *sit
     return part.first <= at && at < part.end;
 }
 
-KERNEL_FN void step_patch(yee_stencil s, const yee_plan *plan, int component, real *site, const real *factors,
+KERNEL_FN void step_group(yee_stencil s, const yee_plan *plan, int component, real *site, const real *factors,
                           ptrdiff_t variable)
 {
     const band_plan *bands = &plan->bands;
@@ -43,14 +45,14 @@ KERNEL_FN void step_patch(yee_stencil s, const yee_plan *plan, int component, re
     }
 }
 
-CALLED_FN void step_patches(const yee_plan *plan, yee_stencil s, real *row, bool electric, segment part)
+CALLED_FN void step_groups(const yee_plan *plan, yee_stencil s, real *row, bool electric, segment part)
 {
-    const site_list *patches = &plan->lists[SITES_BANDED];
-    for (int n = patches->row_starts[part.row]; n < patches->row_starts[part.row + 1]; n++) {
-        const yee_site *patch = &patches->sites[n];
-        if ((patch->component == EZ) == electric && holds(&plan->fields, part, patch))
-            step_patch(s, plan, patch->component, row + patch->column,
-                       (const real *)plan->bands.factors + n * factors_per_patch(&plan->bands), patch->link);
+    const site_list *groups = &plan->lists[SITES_BANDED];
+    for (int n = groups->row_starts[part.row]; n < groups->row_starts[part.row + 1]; n++) {
+        const yee_site *group = &groups->sites[n];
+        if ((group->component == EZ) == electric && holds(&plan->fields, part, group))
+            step_group(s, plan, group->component, row + group->column,
+                       (const real *)plan->bands.factors + n * factors_per_group(&plan->bands), group->link);
     }
 }
 
@@ -74,7 +76,7 @@ KERNEL_FN void step_segment(const yee_state *state, real *fields, yee_stencil s,
                 step_site(s, HY, line + n, of_hy + n);
             }
     if (plan->lists[SITES_BANDED].count)
-        step_patches(plan, s, row, electric, part);
+        step_groups(plan, s, row, electric, part);
 }
 
 KERNEL_FN void serve_segment(const yee_state *state, int list, int step, segment part)
@@ -105,8 +107,7 @@ static void serve_row(const yee_state *state, int list, int step, int slab, int 
     serve_segment(state, list, step, whole_row(&state->plan.fields, slab, row));
 }
 
-/* Asks for some numbers of a row that the front will soon reach. They lie too far apart for the processor to
- * guess. */
+/* Prefetches part of a row that the front will soon reach, which the processor could not guess. */
 KERNEL_FN void prefetch_segment(const yee_state *state, segment part)
 {
     const yee_plan *plan = &state->plan;
@@ -124,7 +125,7 @@ KERNEL_FN bool has_sites(const yee_plan *plan, int list, int row)
     return plan->lists[list].row_starts[row] < plan->lists[list].row_starts[row + 1];
 }
 
-/* Ez and H in one pass, where a lane is one site of many members and no site is set between the two. */
+/* Steps Ez and H in one pass. A lane must be one site of many members, with no site set between the two. */
 KERNEL_FN void step_both(const yee_state *state, yee_stencil s, segment part)
 {
     real *ez = (real *)state->fields + row_offset(&state->plan.fields, part), *hx = ez + HX * s.mode_stride,
@@ -208,15 +209,15 @@ static void load_line(const yee_state *state, int first, int count, int componen
 {
     const yee_plan *plan = &state->plan;
     const int columns = plan->fields.columns, width = plan->fields.width;
-    const yee_seed *seeds = (const yee_seed *)state->buffers[BUFFER_SEEDS] +
-                            ((ptrdiff_t)row * YEE_COMPONENTS + component) * columns;
+    const yee_initial_site *initial_sites = (const yee_initial_site *)state->buffers[BUFFER_INITIAL] +
+                                            ((ptrdiff_t)row * YEE_COMPONENTS + component) * columns;
     real *values = (real *)state->fields + site_offset(&plan->fields, first, component, 0, row),
          *coefficients =
              (real *)state->coefficients + site_offset(&plan->coefficients, first, component, 0, row);
     double low = INFINITY, high = INFINITY;
     lane found = splat(0);
     for (int column = 0; column < columns; column++, values += width, coefficients += width) {
-        const double level = seeds[column].level;
+        const double level = initial_sites[column].level;
         if (!(low <= level && level < high)) {
             low = isnan(level) ? (double)INFINITY : -(double)INFINITY;
             high = INFINITY;
@@ -232,11 +233,11 @@ static void load_line(const yee_state *state, int first, int count, int componen
             }
         }
         if (count == LANES) {
-            store(values, splat((real)seeds[column].value));
+            store(values, splat((real)initial_sites[column].value));
             store(coefficients, found);
         }
         for (int k = 0; k < count && count < LANES; k++) {
-            values[k] = (real)seeds[column].value;
+            values[k] = (real)initial_sites[column].value;
             coefficients[k] = lane_element(found, k);
         }
     }
@@ -249,19 +250,24 @@ static void load_members(const yee_state *state, int first, int count)
             load_line(state, first, count, component, row);
 }
 
-static void survey_rows(const yee_state *state, yee_span span, int part)
+static void diagnose_rows(const yee_state *state, yee_span span, int part)
 {
     const yee_plan *plan = &state->plan;
     for (int column = 0; column < plan->fields.columns; column += LANES)
-        survey_part(plan, stencil_for(&plan->fields, span), state->fields, state->coefficients, part, column,
-                    state->survey_sums);
+        diagnose_part(plan, stencil_for(&plan->fields, span), state->fields, state->coefficients, part,
+                      column, state->diagnostics_sums);
 }
 
-static void finish_survey(const yee_state *state)
+static void finish_diagnostics(const yee_state *state)
 {
     for (int column = 0; column < state->plan.fields.columns; column++)
-        survey_column(&state->plan, state->survey_sums, column, state->buffers[BUFFER_SURVEY]);
+        diagnose_column(&state->plan, state->diagnostics_sums, column, state->buffers[BUFFER_DIAGNOSTICS]);
 }
 
-const yee_kernels JOINED(yee, VARIANT) = {LANES,     load_members, march_slab,   step_row,
-                                          serve_row, survey_rows,  finish_survey};
+const yee_kernels JOINED(yee, VARIANT) = {.lanes = LANES,
+                                          .load = load_members,
+                                          .march_slab = march_slab,
+                                          .step_row = step_row,
+                                          .serve_row = serve_row,
+                                          .diagnose_part = diagnose_rows,
+                                          .finish_diagnostics = finish_diagnostics};

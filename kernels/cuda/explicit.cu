@@ -1,12 +1,10 @@
-/* The explicit solver's engine on the device: its memory, and the order of launches. */
+/* The explicit solver's engine on the device: its memory, and the order of its launches. */
 #include "kernels/cuda/models.cuh"
 #include "kernels/cuda/session.cuh"
 #include "kernels/models.h"
 
-#include <utility>
-
-#define DECLARE(model, variant) model_launchers model##_##variant();
-#define ADDRESS(model, variant) model##_##variant,
+#define DECLARE(...) model_launchers MODEL_NAME(__VA_ARGS__)();
+#define ADDRESS(...) MODEL_NAME(__VA_ARGS__),
 MODELS(DECLARE, double)
 MODELS(DECLARE, single)
 MODELS(DECLARE, mixed)
@@ -15,47 +13,52 @@ static model_launchers (*const launchers[PRECISION_COUNT][MODEL_COUNT])() = {
 
 static model_launchers launchers_for(const explicit_plan *plan)
 {
-    return launchers[precision_of(plan)][model_of(plan)]();
+    return launchers[precision_of(plan)][plan->model]();
 }
 
 struct explicit_engine {
     device_session session;
-    device_state state;
+    device_patches device;
     model_launchers kernels;
     void *spare;
-    size_t report_bytes;
-    bool spare_speeds_clear, survey_clear;
-    /* Pinned host memory. */
-    void *mirror, *halo_buffer;
-    device_report *report;
+    /* These are in pinned host memory. */
+    explicit_buffers buffers;
+    void *reports;
 };
 
-static bool acquire(explicit_engine *engine, const explicit_plan *plan, backend_fault *fault)
+/* An array that the host fills, and its twin on the device. */
+template <class Host, class Device>
+static bool allocate_pair(device_session *session, Host **host, Device **device, size_t bytes,
+                          backend_fault *fault)
+{
+    return !bytes || (allocate(session, PINNED_ON_HOST, (void **)host, bytes, fault) &&
+                      allocate(session, ON_DEVICE, (void **)device, bytes, fault));
+}
+
+static bool acquire(explicit_engine *engine, const explicit_plan *given, backend_fault *fault)
 {
     device_session *session = &engine->session;
-    device_state *state = &engine->state;
-    rule_book *book = &state->plan.book;
-    const size_t bytes = plan->layout.bytes;
-    state->plan = *plan;
-    state->stream = session->stream;
-    for (int n = 0; n <= SPARE_SPEEDS; n++)
-        state->speed_row[n] = n;
+    device_patches *device = &engine->device;
+    explicit_buffers *buffers = &engine->buffers;
+    explicit_plan *plan = &(device->plan = *given);
+    const size_t patches = (size_t)plan->max_patches, bytes = patches * plan->layout.bytes;
     engine->kernels = launchers_for(plan);
-    engine->report_bytes = sizeof(device_report) + sizeof(double) * plan->probed_count;
     CUDA_TRY("reserving shared memory", engine->kernels.prepare(plan));
-    for (int n = 0; n < plan->registers; n++)
-        if (!allocate(session, ON_DEVICE, &state->registers[n], bytes, fault))
+    for (int n = 0; n < plan->register_count; n++)
+        if (!allocate(session, ON_DEVICE, &plan->registers[n], bytes, fault))
             return false;
-    if (!allocate(session, ON_DEVICE, &engine->spare, bytes, fault) ||
-        !allocate(session, ON_DEVICE, (void **)&state->report, engine->report_bytes, fault) ||
-        !allocate(session, PINNED_ON_HOST, &engine->mirror, bytes, fault) ||
-        !allocate(session, PINNED_ON_HOST, &engine->halo_buffer, halo_buffer_bytes(&plan->halos), fault) ||
-        !allocate(session, PINNED_ON_HOST, (void **)&engine->report, engine->report_bytes, fault))
+    if (!allocate_pair(session, &buffers->staging, &engine->spare, bytes, fault) ||
+        !allocate_pair(session, &buffers->cell_data, &plan->cell_data, patches * cell_data_bytes(plan),
+                       fault) ||
+        !allocate_pair(session, &buffers->code, &plan->conditions.code,
+                       (patches * plan->conditions.code_length + 1) * sizeof(instruction), fault) ||
+        !allocate_pair(session, &buffers->patches, &device->list, patches * sizeof(grid_patch), fault) ||
+        !allocate_pair(session, &engine->reports, &device->reports, patches * report_size(plan), fault) ||
+        !allocate(session, PINNED_ON_HOST, &buffers->halos, halo_buffer_bytes(&plan->halos), fault))
         return false;
-    memset(engine->mirror, 0xff, bytes); /* NaN, so that nothing unset can pass for a number */
-    return move_table(session, &book->code, book->code_length, fault) &&
-           move_table(session, &book->rules, book->rule_count, fault) &&
-           move_table(session, &state->plan.probed, plan->probed_count, fault);
+    memset(buffers->staging, 0xff, bytes); /* NaN, so that nothing unset can pass for a number */
+    return move_table(session, &plan->conditions.entries, plan->conditions.count, fault) &&
+           move_table(session, &plan->probed, plan->probed_count, fault);
 }
 
 static bool create(const explicit_plan *plan, explicit_engine **created, backend_fault *fault)
@@ -66,51 +69,59 @@ static bool create(const explicit_plan *plan, explicit_engine **created, backend
 
 static size_t stack_bytes(const explicit_plan *plan) { return launchers_for(plan).stack_bytes(plan); }
 
-static void *mirror(explicit_engine *engine) { return engine->mirror; }
+static explicit_buffers *buffers_of(explicit_engine *engine) { return &engine->buffers; }
 
-/* Leaves `clear` false, for the caller is about to write there. */
-static cudaError_t ensure_clear(const device_state *state, bool *clear, void *memory, size_t bytes)
+static cudaError_t send(const explicit_engine *engine, const void *to, const void *from, size_t bytes)
 {
-    return std::exchange(*clear, false) ? cudaSuccess : cudaMemsetAsync(memory, 0, bytes, state->stream);
+    return bytes ? cudaMemcpyAsync((void *)to, from, bytes, cudaMemcpyHostToDevice, engine->session.stream)
+                 : cudaSuccess;
 }
 
-static cudaError_t clear_speeds(explicit_engine *engine, int target)
+static cudaError_t take_patches(explicit_engine *engine)
 {
-    device_state *state = &engine->state;
-    std::swap(state->speed_row[target], state->speed_row[SPARE_SPEEDS]);
-    return ensure_clear(state, &engine->spare_speeds_clear, speeds_of(state, target),
-                        MAX_AXES * sizeof(maximum_key));
+    const explicit_buffers *buffers = &engine->buffers;
+    const int count = engine->device.count = buffers->patch_count;
+    engine->device.only = buffers->patches[0];
+    return send(engine, engine->device.list, buffers->patches, count > 1 ? count * sizeof(grid_patch) : 0);
 }
 
 static cudaError_t fill_ghosts(explicit_engine *engine, ghost_request request)
 {
-    if (!request.term)
-        engine->spare_speeds_clear = engine->survey_clear = true;
-    return launch_ghosts(&engine->state, request);
+    const cudaError_t result = engine->kernels.ghosts(engine->device, request, engine->session.stream);
+    engine->device.latest_row = (engine->device.latest_row + !request.term) % SPEED_ROWS;
+    return result;
 }
 
-static bool load_register(explicit_engine *engine, int target, double time, backend_fault *fault)
+static bool load_state(explicit_engine *engine, backend_fault *fault)
 {
     const profiler_range range("load");
-    const device_state *state = &engine->state;
+    const explicit_plan *plan = &engine->device.plan;
+    const explicit_buffers *buffers = &engine->buffers;
+    const size_t count = (size_t)buffers->patch_count;
+    const cudaStream_t stream = engine->session.stream;
+    CUDA_TRY("sending the patches", take_patches(engine));
+    CUDA_TRY("sending the formulas", send(engine, plan->conditions.code, buffers->code,
+                                          count * plan->conditions.code_length * sizeof(instruction)));
+    CUDA_TRY("sending the cell data",
+             send(engine, plan->cell_data, buffers->cell_data, count * cell_data_bytes(plan)));
     CUDA_TRY("sending the state",
-             cudaMemcpyAsync(state->registers[target], engine->mirror, state->plan.layout.bytes,
-                             cudaMemcpyHostToDevice, state->stream));
-    CUDA_TRY("clearing the wave speeds", clear_speeds(engine, target));
-    CUDA_TRY("measuring the wave speeds", engine->kernels.survey(state, target, &time));
-    CUDA_TRY("filling the boundaries", fill_ghosts(engine, {target, 0, time, 0}));
-    return true;
+             send(engine, plan->registers[0], buffers->staging, count * plan->layout.bytes));
+    CUDA_TRY("clearing the wave speeds",
+             cudaMemsetAsync(engine->device.reports, 0, count * report_size(plan), stream));
+    CUDA_TRY("measuring the wave speeds",
+             engine->kernels.diagnose({engine->device, {}, {}, 0, true}, stream));
+    return succeeded(fill_ghosts(engine, {0, 0, 1}), "filling the boundaries", fault);
 }
 
 static bool run_stage(explicit_engine *engine, const explicit_stage *stage, backend_fault *fault)
 {
     const profiler_range range("stage");
-    const device_state *state = &engine->state;
-    if (stage->piece != PIECE_EDGES)
-        CUDA_TRY("clearing the wave speeds", clear_speeds(engine, stage->output));
-    CUDA_TRY("launching a stage", engine->kernels.stage(state, stage));
+    if (stage->input == 0)
+        CUDA_TRY("sending the patches", take_patches(engine));
+    CUDA_TRY("launching a stage",
+             engine->kernels.stage({engine->device, *stage, {}, 0, false}, engine->session.stream));
     if (!stage->fluxes_only && stage->piece != PIECE_INNER)
-        CUDA_TRY("filling the boundaries", fill_ghosts(engine, {stage->output, 0, stage->output_time, 0}));
+        CUDA_TRY("filling the boundaries", fill_ghosts(engine, {stage->output, 0, stage->output_time}));
     return true;
 }
 
@@ -118,111 +129,113 @@ static bool run_taylor_pass(explicit_engine *engine, const explicit_stage *stage
                             backend_fault *fault)
 {
     const profiler_range range("Taylor pass");
-    const device_state *state = &engine->state;
-    const ghost_request ghosts = ghosts_after(&state->plan, stage, pass);
-    CUDA_TRY("launching a Taylor pass", engine->kernels.taylor(state, stage, pass));
+    const ghost_request ghosts = ghosts_after(&engine->device.plan, stage, pass);
+    CUDA_TRY("launching a Taylor pass",
+             engine->kernels.taylor({engine->device, *stage, *pass, 0, false}, engine->session.stream));
     if (ghosts.target >= 0)
         CUDA_TRY("filling the boundaries", fill_ghosts(engine, ghosts));
     return true;
 }
 
-static void read_speeds(const explicit_engine *engine, int source, double speeds[MAX_AXES])
+static bool fetch_reports(explicit_engine *engine, size_t bytes, backend_fault *fault)
 {
-    const explicit_plan *plan = &engine->state.plan;
-    for (int axis = 0; axis < MAX_AXES; axis++)
-        speeds[axis] = axis < plan->grid.dimensions
-                           ? double_of(engine->report->speeds[engine->state.speed_row[source]][axis],
-                                       plan->layout.single)
-                           : 0;
+    CUDA_TRY("fetching the diagnostics", cudaMemcpyAsync(engine->reports, engine->device.reports, bytes,
+                                                         cudaMemcpyDeviceToHost, engine->session.stream));
+    return succeeded(cudaStreamSynchronize(engine->session.stream), "running a step", fault);
 }
 
-static bool survey(explicit_engine *engine, int source, state_survey *found, backend_fault *fault)
+static void read_speeds(const explicit_engine *engine, int patch, double speeds[MAX_AXES])
 {
-    const profiler_range range("survey");
-    const device_state *state = &engine->state;
-    const device_report *report = engine->report;
-    CUDA_TRY("clearing the totals",
-             ensure_clear(state, &engine->survey_clear, &state->report->survey, sizeof(device_survey)));
-    CUDA_TRY("summing the totals", engine->kernels.survey(state, source, NULL));
-    if (state->plan.probed_count)
-        CUDA_TRY("reading the probes", launch_probes(state, source));
-    CUDA_TRY("fetching the totals", cudaMemcpyAsync(engine->report, state->report, engine->report_bytes,
-                                                    cudaMemcpyDeviceToHost, state->stream));
-    CUDA_TRY("running a step", cudaStreamSynchronize(state->stream));
-    const bool single = state->plan.layout.single;
-    read_speeds(engine, source, found->speeds);
-    for (int n = 0; n < WATCHED; n++) {
-        found->lowest[n] = -double_of(report->survey.lowest_negated[n], single);
-        found->highest[n] = double_of(report->survey.highest[n], single);
+    const explicit_plan *plan = &engine->device.plan;
+    const maximum_key *keys = report_at(engine->reports, plan, patch)->speeds[engine->device.latest_row];
+    for (int axis = 0; axis < MAX_AXES; axis++)
+        speeds[axis] = axis < plan->grid.dimensions ? double_of(keys[axis], plan->layout.single) : 0;
+}
+
+static bool diagnose(explicit_engine *engine, int source, state_diagnostics found[], backend_fault *fault)
+{
+    const profiler_range range("diagnostics");
+    const device_patches &device = engine->device;
+    const explicit_plan *plan = &device.plan;
+    CUDA_TRY("summing the totals",
+             engine->kernels.diagnose({device, {}, {}, source, false}, engine->session.stream));
+    if (plan->probed_count)
+        CUDA_TRY("reading the probes", gather_probes(device, source, engine->session.stream));
+    if (!fetch_reports(engine, device.count * report_size(plan), fault))
+        return false;
+    for (int patch = 0; patch < device.count; patch++, found++) {
+        patch_report *report = report_at(engine->reports, plan, patch);
+        read_speeds(engine, patch, found->speeds);
+        for (int n = 0; n < MONITORED; n++) {
+            found->lowest[n] = -double_of(report->extremes[n], plan->layout.single);
+            found->highest[n] = double_of(report->extremes[MONITORED + n], plan->layout.single);
+        }
+        found->probed = probed_in(report, plan);
+        memcpy(found->totals, totals_in(report), plan->layout.components * sizeof *found->totals);
     }
-    found->probed = (const double *)(report + 1);
-    memcpy(found->totals, report->survey.totals, sizeof found->totals);
     return true;
+}
+
+static void *lone_register(const explicit_engine *engine, int which)
+{
+    return register_in(&engine->device.plan, engine->buffers.patches, which);
 }
 
 static bool begin_copy(explicit_engine *engine, int source, backend_fault *fault)
 {
     const profiler_range range("snapshot");
-    const device_state *state = &engine->state;
-    const size_t bytes = state->plan.layout.bytes;
-    return fill_spare(&engine->session, engine->spare, state->registers[source], bytes, fault) &&
-           send_spare(&engine->session, engine->mirror, engine->spare, bytes, fault);
+    const size_t bytes = engine->buffers.patch_count * engine->device.plan.layout.bytes;
+    if (engine->buffers.patch_count > 1) {
+        CUDA_TRY("sending the patches", take_patches(engine));
+        CUDA_TRY("taking a snapshot",
+                 gather_patches(engine->device, source, engine->spare, engine->session.stream));
+    } else if (!fill_spare(&engine->session, engine->spare, lone_register(engine, source), bytes, fault)) {
+        return false;
+    }
+    return send_spare(&engine->session, engine->buffers.staging, engine->spare, bytes, fault);
 }
 
 static bool finish_copy(explicit_engine *engine, backend_fault *fault)
 {
-    return await_mirror(&engine->session, fault);
+    return await_staging(&engine->session, fault);
 }
-
-static void *halo_buffer(explicit_engine *engine) { return engine->halo_buffer; }
 
 static bool fetch_edges(explicit_engine *engine, int source, double speeds[MAX_AXES], backend_fault *fault)
 {
     const profiler_range range("edges");
-    const device_state *state = &engine->state;
-    if (!copy_halos(&engine->session, &state->plan.halos, state->registers[source], engine->halo_buffer,
-                    false, fault))
+    if (!copy_halos(&engine->session, &engine->device.plan.halos, lone_register(engine, source),
+                    engine->buffers.halos, false, fault) ||
+        !fetch_reports(engine, sizeof(patch_report::speeds), fault))
         return false;
-    CUDA_TRY("fetching the wave speeds",
-             cudaMemcpyAsync(engine->report->speeds, state->report->speeds, sizeof state->report->speeds,
-                             cudaMemcpyDeviceToHost, state->stream));
-    CUDA_TRY("running a stage", cudaStreamSynchronize(state->stream));
-    if (speeds)
-        read_speeds(engine, source, speeds);
+    read_speeds(engine, 0, speeds);
     return true;
 }
 
-static bool set_speeds(explicit_engine *engine, int target, const double speeds[MAX_AXES],
-                       backend_fault *fault)
+static bool set_speeds(explicit_engine *engine, const double speeds[MAX_AXES], backend_fault *fault)
 {
-    const device_state *state = &engine->state;
-    maximum_key *keys = engine->report->speeds[state->speed_row[target]];
+    maximum_key *keys = ((patch_report *)engine->reports)->speeds[engine->device.latest_row];
     for (int axis = 0; axis < MAX_AXES; axis++)
-        keys[axis] = state->plan.layout.single ? key_of((float)speeds[axis]) : key_of(speeds[axis]);
-    CUDA_TRY("sending the wave speeds",
-             cudaMemcpyAsync(speeds_of(state, target), keys, MAX_AXES * sizeof *keys, cudaMemcpyHostToDevice,
-                             state->stream));
-    return true;
+        keys[axis] = key_in(engine->device.plan.layout.single, speeds[axis]);
+    return succeeded(send(engine, speed_row(engine->device, 0, 0), keys, MAX_AXES * sizeof *keys),
+                     "sending the wave speeds", fault);
 }
 
 static bool store_halos(explicit_engine *engine, int target, backend_fault *fault)
 {
-    const device_state *state = &engine->state;
-    return copy_halos(&engine->session, &state->plan.halos, state->registers[target], engine->halo_buffer,
-                      true, fault);
+    return copy_halos(&engine->session, &engine->device.plan.halos, lone_register(engine, target),
+                      engine->buffers.halos, true, fault);
 }
 
-const explicit_backend cuda_explicit_solver = {create,
-                                               destroy_engine<explicit_engine>,
-                                               mirror,
-                                               on_own_device<load_register>,
-                                               on_own_device<run_stage>,
-                                               on_own_device<run_taylor_pass>,
-                                               on_own_device<survey>,
-                                               on_own_device<begin_copy>,
-                                               finish_copy,
-                                               halo_buffer,
-                                               on_own_device<fetch_edges>,
-                                               on_own_device<set_speeds>,
-                                               on_own_device<store_halos>,
-                                               stack_bytes};
+const explicit_backend cuda_explicit_solver = {.create = create,
+                                               .destroy = destroy_engine<explicit_engine>,
+                                               .buffers = buffers_of,
+                                               .load = on_own_device<load_state>,
+                                               .stage = on_own_device<run_stage>,
+                                               .taylor = on_own_device<run_taylor_pass>,
+                                               .diagnose = on_own_device<diagnose>,
+                                               .begin_copy = on_own_device<begin_copy>,
+                                               .finish_copy = finish_copy,
+                                               .fetch_edges = on_own_device<fetch_edges>,
+                                               .set_speeds = on_own_device<set_speeds>,
+                                               .store_halos = on_own_device<store_halos>,
+                                               .stack_bytes = stack_bytes};

@@ -1,55 +1,60 @@
-/* Ghost cells on the device: one launch, with a thread for each cell and a row of blocks for each side. */
+/* Ghost cells on the device. One launch has a thread for each cell, and a row of blocks for each side of each
+ * patch.
+ *
+ * Needs: MODEL and the macros of models.h. Defines: the model's ghost_launcher. */
+#include <algorithm>
+
 #include "kernels/cuda/models.cuh"
-#include "kernels/math/boundary.h"
+#include "kernels/math/explicit/boundary.h"
 
 struct ghost_arguments {
-    explicit_plan plan;
-    void *state;
+    device_patches patches;
     ghost_request request;
-    maximum_key *speeds, *spare_speeds;
-    device_survey *survey;
 };
 
+KERNEL_FN void clear_for_next_stage(const device_patches &patches, int patch, unsigned thread)
+{
+    patch_report *report = report_at(patches.reports, &patches.plan, patch);
+    if (thread < MAX_AXES)
+        speed_row(patches, patch, 2)[thread] = 0;
+    if (thread < 2 * MONITORED)
+        report->extremes[thread] = 0;
+    if (thread < COMPONENTS * SUM_DIGITS)
+        totals_in(report)[thread] = 0;
+}
+
+template <bool in_list>
 static __global__ void __launch_bounds__(BLOCK_THREADS)
     ghost_kernel(const __grid_constant__ ghost_arguments arguments)
 {
-    const explicit_plan *plan = &arguments.plan;
-    const cell_box box = ghost_box(&plan->grid, plan->layout.ghosts, (int)blockIdx.y);
+    const explicit_plan *plan = &arguments.patches.plan;
+    const int side = (int)blockIdx.y, number = in_list ? (int)blockIdx.z : 0;
+    const grid_patch *patch = in_list ? &arguments.patches.list[number] : &arguments.patches.only;
+    const cell_box box = ghost_box(&plan->grid, plan->layout.ghosts, side);
     const size_t n = (size_t)blockIdx.x * BLOCK_THREADS + threadIdx.x;
-    if (n == 0 && blockIdx.y == 0 && !arguments.request.term) {
-        *arguments.survey = {};
-        unrolled_for (int axis = 0; axis < MAX_AXES; axis++)
-            arguments.spare_speeds[axis] = 0;
-    }
-    if (n >= box_size(&box) || !plan->sides[blockIdx.y].count)
+    if (blockIdx.x == 0 && side == 0 && !arguments.request.term)
+        clear_for_next_stage(arguments.patches, number, threadIdx.x);
+    if (n >= box_size(&box) || !plan->sides[side].count || !patch->step.active)
         return;
     int ghost[MAX_AXES];
     double speeds[MAX_AXES] = {0, 0, 0};
     box_cell(&box, n, ghost);
-    fill_ghost(plan, arguments.state, ghost, arguments.request, speeds);
-    unrolled_for (int axis = 0; axis < MAX_AXES; axis++)
+    fill_ghost(plan, patch, register_in(plan, patch, arguments.request.target), ghost, arguments.request,
+               speeds);
+    unrolled_for (int axis = 0; axis < DIMENSIONS; axis++)
         if (speeds[axis] > 0)
-            raise_key(&arguments.speeds[axis],
-                      plan->layout.single ? key_of((float)speeds[axis]) : key_of(speeds[axis]));
+            raise_key(&speed_row(arguments.patches, number, 1)[axis],
+                      key_in(plan->layout.single, speeds[axis]));
 }
 
-cudaError_t launch_ghosts(const device_state *state, ghost_request request)
+cudaError_t JOINED(MODEL, ghosts)(const device_patches &patches, ghost_request request, cudaStream_t stream)
 {
-    const explicit_plan *plan = &state->plan;
-    const int sides = 2 * plan->grid.dimensions;
     size_t most = 0;
-    for (int side = 0; side < sides; side++) {
-        const cell_box box = ghost_box(&plan->grid, plan->layout.ghosts, side);
-        most = box_size(&box) > most ? box_size(&box) : most;
+    for (int axis = 0; axis < DIMENSIONS; axis++) {
+        const cell_box box = ghost_box(&patches.plan.grid, patches.plan.layout.ghosts, 2 * axis);
+        most = std::max(most, box_size(&box));
     }
-    return launch(ghost_kernel, dim3(blocks_for(most, BLOCK_THREADS), sides), 0, state->stream,
-                  ghost_arguments{*plan, state->registers[request.target], request,
-                                  request.term ? NULL : speeds_of(state, request.target),
-                                  speeds_of(state, SPARE_SPEEDS), &state->report->survey});
-}
-
-cudaError_t check_kernels()
-{
-    cudaFuncAttributes attributes;
-    return cudaFuncGetAttributes(&attributes, ghost_kernel);
+    return launch(patches.count > 1 ? ghost_kernel<true> : ghost_kernel<false>,
+                  dim3(blocks_for(most, BLOCK_THREADS), 2 * DIMENSIONS, patches.count), 0, stream,
+                  ghost_arguments{patches, request});
 }

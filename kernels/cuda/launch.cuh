@@ -44,9 +44,8 @@ static cudaError_t launch(void (*kernel)(Arguments), dim3 blocks, size_t shared_
     return cudaLaunchKernel(kernel, blocks, dim3(BLOCK_THREADS), pointers, shared_bytes, stream);
 }
 
-/* The driver sets a kernel's stack aside for every thread that the device can hold. This is how much each
- * needs beyond the kilobyte that it has from the start. If the question fails then so will the launch, which
- * reports it. */
+/* The driver sets a kernel's stack aside for every resident thread. This returns how much each needs beyond
+ * the kilobyte that it has from the start. If the query fails then so will the launch, which reports it. */
 template <class Arguments> static size_t extra_stack(void (*kernel)(Arguments))
 {
     enum { FROM_THE_START = 1024 };

@@ -25,7 +25,7 @@
         }                                                                                                    \
     }
 
-/* The library itself stays. */
+/* The library itself is never unloaded. */
 static inline bool finish_loading(void *handle, bool whole, backend_fault *fault)
 {
     if (!whole)
@@ -37,7 +37,7 @@ static inline bool finish_loading(void *handle, bool whole, backend_fault *fault
     return whole;
 }
 
-/* For each library's succeeded(). All of them call success 0. */
+/* This serves each library's succeeded(). All of them use 0 for success. */
 static inline bool library_succeeded(const char *library, int status, bool out_of_memory, const char *doing,
                                      backend_fault *fault)
 {

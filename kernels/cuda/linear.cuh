@@ -1,5 +1,4 @@
-/* Linear algebra on the device: lines by cuSOLVER's batched sparse QR, and for meshes ILU(0) and products on
- * cuSPARSE. */
+/* Linear algebra on the device: cuSOLVER's batched QR for lines, and ILU(0) with cuSPARSE for meshes. */
 #pragma once
 
 #include <cusparse.h>
@@ -42,7 +41,7 @@ struct linear_solver : cusparse_library {
     cusparseSpMatDescr_t matrices[3];
     cusparseDnVecDescr_t from, between, to;
     cusparseSpSVDescr_t analyses[2];
-    void *buffers[3], *halfway; /* the last holds the values of `between` */
+    void *buffers[3], *halfway; /* `halfway` holds the values of `between` */
     double *factors;
     const int *by_level;       /* the cells, so that each needs only those of earlier levels */
     int *level_starts, levels; /* on the host */
@@ -56,7 +55,7 @@ static inline const device_session &session_of(const linear_solver *solver) { re
 bool load_qr(linear_solver *solver, backend_fault *fault);
 bool open_qr(linear_solver *solver, backend_fault *fault);
 void close_qr(linear_solver *solver);
-bool solve_by_qr(linear_solver *solver, const line_order *orders, const double *from, double *to,
+bool solve_by_qr(linear_solver *solver, const line_control *controls, const double *from, double *to,
                  backend_fault *fault);
 
 bool open_ilu(linear_solver *solver, const sparse_matrix *pattern, backend_fault *fault);

@@ -27,6 +27,11 @@ template <class Number, class Bits> SHARED_FN Number ordered_number(Bits key)
 SHARED_FN uint32_t key_of(float value) { return ordered_bits<uint32_t>(value); }
 SHARED_FN maximum_key key_of(double value) { return ordered_bits<maximum_key>(value); }
 
+SHARED_FN maximum_key key_in(bool single, double value)
+{
+    return single ? key_of((float)value) : key_of(value);
+}
+
 SHARED_FN real real_of(maximum_key key)
 {
     return SINGLE_PRECISION ? (real)ordered_number<float>((uint32_t)key) : (real)ordered_number<double>(key);
@@ -44,7 +49,7 @@ KERNEL_FN void raise_key(maximum_key *maximum, maximum_key key)
         atomicMax(maximum, key);
 }
 
-/* Every thread of the warp must call it. The warp compares keys, since integers are fast on every GPU. */
+/* Every thread of the warp must call this. The warp compares keys, since integers are fast on every GPU. */
 template <class Number> KERNEL_FN void raise_maximum(maximum_key *maximum, Number value)
 {
     auto key = key_of(value);

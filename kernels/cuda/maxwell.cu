@@ -1,5 +1,4 @@
-/* The Maxwell solver's engine on the device: its memory, and the order of launches. A march of many steps has
- * one wait, at its end. */
+/* The Maxwell solver's engine on the device: its memory, and its launches. A march waits only at its end. */
 #include <string.h>
 
 #include "kernels/cuda/session.cuh"
@@ -25,7 +24,7 @@ static bool move_tables(device_session *session, yee_plan *plan, backend_fault *
     return move_table(session, &bands->line_starts, (size_t)bands->variables * (bands->lines + 1), fault) &&
            move_table(session, &bands->line_modes, (size_t)bands->variables * plan->fields.modes, fault) &&
            move_bytes(session, &bands->factors,
-                      plan->lists[SITES_BANDED].count * factors_per_patch(bands) * number_bytes(plan), fault);
+                      plan->lists[SITES_BANDED].count * factors_per_group(bands) * number_bytes(plan), fault);
 }
 
 static bool acquire(maxwell_engine *engine, const yee_plan *plan, backend_fault *fault)
@@ -44,7 +43,7 @@ static bool acquire(maxwell_engine *engine, const yee_plan *plan, backend_fault 
                     fault) &&
            allocate(session, ZEROS_ON_DEVICE, &state->coefficients,
                     slab_bytes(plan, &plan->coefficients, plan->members), fault) &&
-           allocate(session, ON_DEVICE, &state->survey_sums, survey_bytes(plan), fault) &&
+           allocate(session, ON_DEVICE, &state->diagnostics_sums, diagnostics_bytes(plan), fault) &&
            move_tables(session, &state->plan, fault);
 }
 
@@ -75,11 +74,10 @@ static bool load_members(maxwell_engine *engine, int first, int count, backend_f
     const profiler_range range("load");
     const yee_device *state = &engine->state;
     CUDA_TRY("sending the initial state",
-             send(engine, BUFFER_SEEDS, buffer_bytes(&state->plan, BUFFER_SEEDS)));
+             send(engine, BUFFER_INITIAL, buffer_bytes(&state->plan, BUFFER_INITIAL)));
     CUDA_TRY("sending the media", send(engine, BUFFER_MEDIA, buffer_bytes(&state->plan, BUFFER_MEDIA)));
     CUDA_TRY("launching the set-up", engine->kernels.load(state, engine->session.stream, first, count));
-    CUDA_TRY("setting up", cudaStreamSynchronize(engine->session.stream));
-    return true;
+    return succeeded(cudaStreamSynchronize(engine->session.stream), "setting up", fault);
 }
 
 static bool run_march(maxwell_engine *engine, const yee_march *march, backend_fault *fault)
@@ -108,13 +106,12 @@ static bool run_march(maxwell_engine *engine, const yee_march *march, backend_fa
     }
     CUDA_TRY("fetching the probes",
              fetch(engine, BUFFER_RECORD, (march->steps + 1) * record_length(&state->plan) * sizeof(double)));
-    if (state->plan.surveyed) {
-        CUDA_TRY("summing the energy", kernels->survey(state, stream, march->step));
+    if (state->plan.has_diagnostics) {
+        CUDA_TRY("summing the energy", kernels->diagnose(state, stream, march->step));
         CUDA_TRY("fetching the energy",
-                 fetch(engine, BUFFER_SURVEY, buffer_bytes(&state->plan, BUFFER_SURVEY)));
+                 fetch(engine, BUFFER_DIAGNOSTICS, buffer_bytes(&state->plan, BUFFER_DIAGNOSTICS)));
     }
-    CUDA_TRY("running a step", cudaStreamSynchronize(stream));
-    return true;
+    return succeeded(cudaStreamSynchronize(stream), "running a step", fault);
 }
 
 static bool begin_copy(maxwell_engine *engine, yee_span kick, int members, backend_fault *fault)
@@ -122,29 +119,28 @@ static bool begin_copy(maxwell_engine *engine, yee_span kick, int members, backe
     const profiler_range range("snapshot");
     const yee_device *state = &engine->state;
     const size_t bytes = slab_bytes(&state->plan, &state->plan.fields, members);
-    void *spare = state->buffers[BUFFER_MIRROR];
+    void *spare = state->buffers[BUFFER_STAGING];
     if (!fill_spare(&engine->session, spare, state->fields, bytes, fault))
         return false;
     if (kick.x != 0)
         CUDA_TRY("taking a snapshot", engine->kernels.step(state, engine->session.stream, spare, kick, false,
                                                            members, PIECE_WHOLE));
-    return send_spare(&engine->session, engine->pinned[BUFFER_MIRROR], spare, bytes, fault);
+    return send_spare(&engine->session, engine->pinned[BUFFER_STAGING], spare, bytes, fault);
 }
 
 static bool finish_copy(maxwell_engine *engine, backend_fault *fault)
 {
-    return await_mirror(&engine->session, fault);
+    return await_staging(&engine->session, fault);
 }
 
 static bool restore(maxwell_engine *engine, backend_fault *fault)
 {
     const yee_device *state = &engine->state;
     CUDA_TRY("sending the state",
-             cudaMemcpyAsync(state->fields, engine->pinned[BUFFER_MIRROR],
+             cudaMemcpyAsync(state->fields, engine->pinned[BUFFER_STAGING],
                              slab_bytes(&state->plan, &state->plan.fields, state->plan.members),
                              cudaMemcpyHostToDevice, engine->session.stream));
-    CUDA_TRY("sending the state", cudaStreamSynchronize(engine->session.stream));
-    return true;
+    return succeeded(cudaStreamSynchronize(engine->session.stream), "sending the state", fault);
 }
 
 static bool pass_halos(maxwell_engine *engine, bool incoming, backend_fault *fault)
@@ -157,13 +153,13 @@ static bool pass_halos(maxwell_engine *engine, bool incoming, backend_fault *fau
     return true;
 }
 
-const maxwell_backend cuda_maxwell_solver = {natural_width,
-                                             create,
-                                             destroy_engine<maxwell_engine>,
-                                             buffer,
-                                             on_own_device<load_members>,
-                                             on_own_device<run_march>,
-                                             on_own_device<begin_copy>,
-                                             finish_copy,
-                                             on_own_device<restore>,
-                                             on_own_device<pass_halos>};
+const maxwell_backend cuda_maxwell_solver = {.natural_width = natural_width,
+                                             .create = create,
+                                             .destroy = destroy_engine<maxwell_engine>,
+                                             .buffer = buffer,
+                                             .load = on_own_device<load_members>,
+                                             .march = on_own_device<run_march>,
+                                             .begin_copy = on_own_device<begin_copy>,
+                                             .finish_copy = finish_copy,
+                                             .restore = on_own_device<restore>,
+                                             .pass_halos = on_own_device<pass_halos>};

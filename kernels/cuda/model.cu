@@ -1,9 +1,10 @@
-/* Launches the kernels of one MODEL in one precision. */
+/* Launches the kernels of one model in one precision.
+ *
+ * Needs: MODEL, VARIANT, and the macros of lane.h and models.h. Defines: the model_launchers of that name. */
 #include <algorithm>
 
+#include "kernels/cuda/diagnostics.cuh"
 #include "kernels/cuda/stage.cuh"
-#include "kernels/cuda/survey.cuh"
-#include "kernels/models.h"
 
 #define WITH_TAYLOR_STEPS (DIMENSIONS < 3 && !MIXED_PRECISION)
 
@@ -13,83 +14,68 @@
 
 namespace
 {
-struct stage_choice {
-    void (*kernel)(stage_arguments);
-    size_t shared_bytes;
+struct stage_kernels {
+    void (*for_one)(stage_arguments);
+    void (*for_list)(launch_request);
+    int shared_bytes;
 };
 } // namespace
 
-template <class Reconstruction> static stage_choice stage_with()
+static stage_kernels choose_stage(const explicit_plan *plan)
 {
-    return {stage_kernel<Reconstruction>, tile_memory<Reconstruction::ghosts>::bytes};
-}
-
-#define AS_POINTS(function, name, behind, ahead, ...) POINTS_FOR(behind, ahead),
-
-/* Only the schemes that most runs use get kernels of their own, which keeps the build short. */
-static stage_choice choose_stage(const explicit_plan *plan)
-{
-    static const int points[RECONSTRUCTION_COUNT] = {RECONSTRUCTIONS(AS_POINTS)};
-#ifndef SCALAR_LAW
-    const face_constants face = face_constants_for(plan);
-    const bool usual = has_usual_splitting(&face) && !plan->taylor.order;
-    if (usual && plan->reconstruction == RECONSTRUCTION_weno5_z)
-        return stage_with<with_weno5_z>();
-    if (usual && plan->reconstruction == RECONSTRUCTION_weno6_theta)
-        return stage_with<with_weno6_theta>();
-#endif
-    const int width = points[plan->reconstruction];
-    return width == 4   ? stage_with<with_any<4>>()
-           : width == 5 ? stage_with<with_any<5>>()
-           : width == 6 ? stage_with<with_any<6>>()
-                        : stage_with<with_any<7>>();
+    return with_face_kernel(plan, [](auto faces) {
+        using Faces = decltype(faces);
+        return stage_kernels{stage_kernel<Faces>, stage_of_list_kernel<Faces>,
+                             (int)tile_memory<Faces::ghosts>::bytes};
+    });
 }
 
 static cudaError_t prepare(const explicit_plan *plan)
 {
-    const stage_choice choice = choose_stage(plan);
-    return cudaFuncSetAttribute(choice.kernel, cudaFuncAttributeMaxDynamicSharedMemorySize,
-                                (int)choice.shared_bytes);
+    const stage_kernels stage = choose_stage(plan);
+    const cudaError_t result =
+        cudaFuncSetAttribute(stage.for_one, cudaFuncAttributeMaxDynamicSharedMemorySize, stage.shared_bytes);
+    return result || plan->max_patches == 1
+               ? result
+               : cudaFuncSetAttribute(stage.for_list, cudaFuncAttributeMaxDynamicSharedMemorySize,
+                                      stage.shared_bytes + (int)sizeof(stage_arguments));
 }
 
-static cudaError_t launch_stage(const device_state *state, const explicit_stage *stage)
+static cudaError_t launch_stage(const launch_request &request, cudaStream_t stream)
 {
-    const explicit_plan *plan = &state->plan;
-    stage_arguments arguments = {};
-    arguments.constants = constants_for(plan, stage);
-    arguments.registers = registers_for(plan, stage, state->registers);
-    arguments.layout = plan->layout;
-    arguments.input_speeds = speeds_of(state, stage->input);
-    arguments.output_speeds = speeds_of(state, stage->output);
-    arguments.piece = stage->piece;
-    const int *cells = plan->grid.cells;
-    memcpy(arguments.cells, cells, sizeof arguments.cells);
-    const stage_choice choice = choose_stage(plan);
+    const uniform_grid *grid = &request.patches.plan.grid;
+    const stage_kernels kernels = choose_stage(&request.patches.plan);
+    const int *cells = grid->cells, size[MAX_AXES] = {tile_size(0), tile_size(1), tile_size(2)};
+    if (request.patches.count > 1)
+        return launch_on_patches(kernels.for_one, kernels.for_list, request,
+                                 (unsigned)block_count(grid, size), kernels.shared_bytes, stream);
+    stage_arguments arguments;
+    fill_arguments(&arguments, request, 0);
     /* A launch has at most 65535 blocks along y and z, so a very long grid takes several. */
-    const int most[MAX_AXES] = {cells[0], 65535 * tile_size(1), 65535 * tile_size(2)};
+    const int most[MAX_AXES] = {cells[0], 65535 * size[1], 65535 * size[2]};
     int *first = arguments.first_cell;
     const auto blocks = [&](int axis) {
-        return blocks_for(std::min(cells[axis] - first[axis], most[axis]), tile_size(axis));
+        return blocks_for(std::min(cells[axis] - first[axis], most[axis]), size[axis]);
     };
     cudaError_t result = cudaSuccess;
     for (first[2] = 0; first[2] < cells[2]; first[2] += most[2])
         for (first[1] = 0; !result && first[1] < cells[1]; first[1] += most[1])
-            result = launch(choice.kernel, dim3(blocks(0), blocks(1), blocks(2)), choice.shared_bytes,
-                            state->stream, arguments);
+            result = launch(kernels.for_one, dim3(blocks(0), blocks(1), blocks(2)), kernels.shared_bytes,
+                            stream, arguments);
     return result;
 }
 
 #if WITH_TAYLOR_STEPS
-static void (*const block_kernels[])(taylor_arguments) = {block_kernel<1>, block_kernel<2>, block_kernel<3>};
+/* The first kernel makes all the passes but PASS_BLOCKS, and the others make that for each half-width. */
+template <class Arguments>
+static void (*const taylor_kernels[])(Arguments) = {taylor_kernel<Arguments>, block_kernel<Arguments, 1>,
+                                                    block_kernel<Arguments, 2>, block_kernel<Arguments, 3>};
 
-static cudaError_t launch_taylor(const device_state *state, const explicit_stage *stage,
-                                 const taylor_pass *pass)
+static cudaError_t launch_taylor(const launch_request &request, cudaStream_t stream)
 {
-    const taylor_arguments arguments = {taylor_constants_for(&state->plan, stage, *pass, state->registers),
-                                        state->plan.layout, pass->box, speeds_of(state, stage->input),
-                                        speeds_of(state, stage->output)};
-    return launch(pass->kind == PASS_BLOCKS ? block_kernels[pass->half_width - 1] : taylor_kernel,
-                  blocks_for(box_size(&pass->box), BLOCK_THREADS), 0, state->stream, arguments);
+    const int which = request.pass.kind == PASS_BLOCKS ? request.pass.half_width : 0;
+    return launch_on_patches(taylor_kernels<taylor_arguments>[which], taylor_kernels<launch_request>[which],
+                             request, blocks_for(box_size(&request.pass.box), BLOCK_THREADS), 0, stream);
 }
 #else
 #define launch_taylor NULL
@@ -97,32 +83,33 @@ static cudaError_t launch_taylor(const device_state *state, const explicit_stage
 
 static size_t stack_bytes(const explicit_plan *plan)
 {
-    size_t most = extra_stack(choose_stage(plan).kernel);
+    const bool list = plan->max_patches > 1;
+    size_t most = std::max(extra_stack(choose_stage(plan).for_one),
+                           list ? extra_stack(choose_stage(plan).for_list) : 0);
 #if WITH_TAYLOR_STEPS
-    if (plan->taylor.order)
-        most = std::max(most, extra_stack(taylor_kernel));
-    if (plan->taylor.compact)
-        most = std::max(most, extra_stack(block_kernels[plan->taylor.order / 2 - 1]));
+    for (int which : {0, plan->taylor.compact ? plan->taylor.order / 2 : 0})
+        if (plan->taylor.order)
+            most = std::max({most, extra_stack(taylor_kernels<taylor_arguments>[which]),
+                             list ? extra_stack(taylor_kernels<launch_request>[which]) : 0});
 #endif
     return most;
 }
 
-static cudaError_t launch_survey(const device_state *state, int source, const double *time)
+static cudaError_t launch_diagnostics(const launch_request &request, cudaStream_t stream)
 {
-    const explicit_plan *plan = &state->plan;
-    survey_arguments arguments = {};
-    arguments.grid = plan->grid;
-    arguments.layout = plan->layout;
-    arguments.state = (const real *)state->registers[source];
-    arguments.law = law_for(plan, 0);
-    arguments.time = time ? (real)*time : 0;
-    arguments.survey = &state->report->survey;
-    arguments.speeds = time ? speeds_of(state, source) : NULL;
-    return launch(survey_kernel, blocks_for(segment_count(&plan->grid), BLOCK_SEGMENTS),
-                  sizeof(survey_memory), state->stream, arguments);
+    return launch_on_patches(diagnostics_kernel<diagnostics_arguments>, diagnostics_kernel<launch_request>,
+                             request, blocks_for(segment_count(&request.patches.plan.grid), BLOCK_SEGMENTS),
+                             sizeof(diagnostics_memory), stream);
 }
+
+ghost_launcher JOINED(MODEL, ghosts);
 
 model_launchers JOINED(MODEL, VARIANT)()
 {
-    return {stack_bytes, prepare, launch_stage, launch_taylor, launch_survey};
+    return {.stack_bytes = stack_bytes,
+            .prepare = prepare,
+            .stage = launch_stage,
+            .taylor = launch_taylor,
+            .diagnose = launch_diagnostics,
+            .ghosts = JOINED(MODEL, ghosts)};
 }

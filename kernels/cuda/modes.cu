@@ -1,4 +1,5 @@
-/* What lies between the transforms of a spectral step, in one precision. blockIdx.y is the member. */
+/* What lies between the transforms of a spectral step. blockIdx.y is the member. Needs: SINGLE_PRECISION.
+ * Defines: the mode_launchers of that precision. */
 #include "kernels/cuda/modes.cuh"
 
 #include "kernels/math/spectral.h"
@@ -28,36 +29,37 @@ static __global__ void forcing_kernel(const __grid_constant__ mode_job job)
 }
 
 /* Every thread of the warp must call it. */
-KERNEL_FN void report_warp(double *report, int quantity, real share)
+KERNEL_FN void report_warp(double *report, int quantity, real slice)
 {
     unrolled_for (int distance = WARP_THREADS / 2; distance > 0; distance /= 2)
-        share = join_shares(quantity, share, __shfl_xor_sync(0xffffffffU, share, distance));
+        slice = join_slices(quantity, slice, __shfl_xor_sync(0xffffffffU, slice, distance));
     if (threadIdx.x % WARP_THREADS == 0)
-        report[quantity] = (double)share;
+        report[quantity] = (double)slice;
 }
 
-/* A warp takes a part. */
-static __global__ void survey_kernel(const __grid_constant__ mode_job job)
+/* Each warp takes one part of a member. */
+static __global__ void diagnostics_kernel(const __grid_constant__ mode_job job)
 {
     const spectral_plan *plan = &job.state.plan;
-    const part_share share = {member(), item() / WARP_THREADS, item() % WARP_THREADS, WARP_THREADS};
+    const part_slice slice = {member(), item() / WARP_THREADS, item() % WARP_THREADS, WARP_THREADS};
     const int which = 1 - job.from;
     if (item() < plan->low_modes)
         report_low_mode(&job.state, which, member(), item());
-    if (share.part >= part_count(plan))
+    if (slice.part >= part_count(plan))
         return;
-    double *report = (double *)share_of(&job.state, ARRAY_REPORT, member()) + report_offset(plan, share.part);
+    double *report =
+        (double *)member_array(&job.state, ARRAY_REPORT, member()) + report_offset(plan, slice.part);
     real sums[SPECTRAL_SUMS];
-    survey_share(&job.state, which, share, sums);
+    diagnose_slice(&job.state, which, slice, sums);
     unrolled_for (int n = 0; n < SPECTRAL_SUMS; n++)
         report_warp(report, n, sums[n]);
     for (int n = 0; n < plan->probes; n++)
-        report_warp(report, SPECTRAL_SUMS + n, probe_share(&job.state, which, share, n));
+        report_warp(report, SPECTRAL_SUMS + n, probe_slice(&job.state, which, slice, n));
 }
 
 static int mode_items(const spectral_plan *plan) { return spectrum_length(plan); }
 static int point_items(const spectral_plan *plan) { return plan->points; }
-static int survey_items(const spectral_plan *plan)
+static int diagnose_items(const spectral_plan *plan)
 {
     return part_count(plan) * WARP_THREADS + plan->low_modes;
 }
@@ -71,6 +73,8 @@ static cudaError_t launch_over(const mode_job *job, cudaStream_t stream)
 
 mode_launchers JOINED(modes, VARIANT)()
 {
-    return {launch_over<form_kernel, mode_items>, launch_over<survey_kernel, survey_items>,
-            launch_over<square_kernel, point_items>, launch_over<forcing_kernel, point_items>};
+    return {.form_stage = launch_over<form_kernel, mode_items>,
+            .diagnose = launch_over<diagnostics_kernel, diagnose_items>,
+            .square = launch_over<square_kernel, point_items>,
+            .evaluate_forcing = launch_over<forcing_kernel, point_items>};
 }

@@ -3,7 +3,7 @@
 
 #include "kernels/cuda/launch.cuh"
 
-/* The arrays are on the device, where the mirror's place is taken by the spare. */
+/* The arrays are on the device, where the session's spare buffer stands in for the staging buffer. */
 struct mode_job {
     spectral_state state;
     int from, stage;
@@ -11,9 +11,9 @@ struct mode_job {
 
 typedef cudaError_t mode_launcher(const mode_job *job, cudaStream_t stream);
 
-/* `survey` reports on the state that the last stage made. The others write the spectrum, and the grid. */
+/* `diagnose` reports on the state that the last stage made. The others write the spectrum and the grid. */
 struct mode_launchers {
-    mode_launcher *form_stage, *survey, *square, *evaluate_forcing;
+    mode_launcher *form_stage, *diagnose, *square, *evaluate_forcing;
 };
 
 mode_launchers modes_double(), modes_single();

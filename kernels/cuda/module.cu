@@ -19,8 +19,7 @@ static bool check_driver(device_description *device, backend_fault *fault)
     return true;
 }
 
-/* For a GPU that the module has no machine code for, the driver compiles the PTX, if it is new enough to read
- * it. */
+/* Without machine code for a GPU, the driver compiles the PTX, if it is new enough to read it. */
 static bool check_code(const device_description *device, int architecture, backend_fault *fault)
 {
     const cudaError_t result = check_kernels();
@@ -36,15 +35,16 @@ static bool check_code(const device_description *device, int architecture, backe
     return succeeded(result, doing, fault);
 }
 
-static bool describe(int turn, device_description *device, backend_fault *fault)
+static bool describe(int index, device_description *device, backend_fault *fault)
 {
     size_t total = 0;
     cudaDeviceProp properties;
     if (!check_driver(device, fault))
         return false;
     CUDA_TRY("looking for a GPU", cudaGetDeviceCount(&device->count));
-    CUDA_TRY("choosing a GPU", turn == ANY_TURN ? cudaGetDevice(&device->index)
-                                                : cudaSetDevice(device->index = turn % device->count));
+    CUDA_TRY("choosing a GPU", index == CURRENT_DEVICE
+                                   ? cudaGetDevice(&device->index)
+                                   : cudaSetDevice(device->index = index % device->count));
     CUDA_TRY("asking about the GPU", cudaGetDeviceProperties(&properties, device->index));
     CUDA_TRY("asking about the GPU",
              cudaDeviceGetAttribute(&device->double_penalty, cudaDevAttrSingleToDoublePrecisionPerfRatio,
@@ -59,11 +59,15 @@ static bool describe(int turn, device_description *device, backend_fault *fault)
 
 extern "C" __attribute__((visibility("default"))) const backend *CUDA_MODULE_ENTRY(const char *version)
 {
-    static const backend module = {"cuda",
-                                   describe,
-                                   &cuda_explicit_solver,
-                                   &cuda_maxwell_solver,
-                                   &cuda_spectral_solver,
-                                   &cuda_volume_solver};
+    static const backend module = {.name = "cuda",
+                                   .kind = MS_BACKEND_CUDA,
+                                   .has_own_memory = true,
+                                   .cells_to_fill = 1 << 22,
+                                   .sweep_run_length = 4,
+                                   .describe = describe,
+                                   .explicit_solver = &cuda_explicit_solver,
+                                   .maxwell_solver = &cuda_maxwell_solver,
+                                   .spectral_solver = &cuda_spectral_solver,
+                                   .volume_solver = &cuda_volume_solver};
     return strcmp(version, MACHSTEM_VERSION) == 0 ? &module : NULL;
 }

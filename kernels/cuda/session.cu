@@ -6,16 +6,16 @@ bool open_session(device_session *session, backend_fault *fault)
     CUDA_TRY("creating a stream", cudaStreamCreateWithFlags(&session->stream, cudaStreamNonBlocking));
     CUDA_TRY("creating a stream", cudaStreamCreateWithFlags(&session->output_stream, cudaStreamNonBlocking));
     CUDA_TRY("creating an event", cudaEventCreateWithFlags(&session->spare_filled, cudaEventDisableTiming));
-    CUDA_TRY("creating an event", cudaEventCreateWithFlags(&session->mirror_filled,
-                                                           cudaEventDisableTiming | cudaEventBlockingSync));
-    return true;
+    return succeeded(
+        cudaEventCreateWithFlags(&session->staging_filled, cudaEventDisableTiming | cudaEventBlockingSync),
+        "creating an event", fault);
 }
 
 /* Nothing can be done about a failure here, and the one that matters has been reported. */
 void close_session(device_session *session)
 {
     const cudaStream_t streams[] = {session->stream, session->output_stream};
-    const cudaEvent_t events[] = {session->spare_filled, session->mirror_filled};
+    const cudaEvent_t events[] = {session->spare_filled, session->staging_filled};
     for (cudaStream_t stream : streams)
         if (stream) {
             (void)cudaStreamSynchronize(stream);
@@ -78,30 +78,28 @@ bool move_bytes(device_session *session, const void **table, size_t bytes, backe
 
 bool fill_spare(device_session *session, void *spare, const void *state, size_t bytes, backend_fault *fault)
 {
-    CUDA_TRY("taking a snapshot",
-             cudaMemcpyAsync(spare, state, bytes, cudaMemcpyDeviceToDevice, session->stream));
-    return true;
+    return succeeded(cudaMemcpyAsync(spare, state, bytes, cudaMemcpyDeviceToDevice, session->stream),
+                     "taking a snapshot", fault);
 }
 
-bool send_spare(device_session *session, void *mirror, const void *spare, size_t bytes, backend_fault *fault)
+bool send_spare(device_session *session, void *staging, const void *spare, size_t bytes, backend_fault *fault)
 {
     session->sender = pthread_self();
     CUDA_TRY("taking a snapshot", cudaEventRecord(session->spare_filled, session->stream));
     CUDA_TRY("taking a snapshot", cudaStreamWaitEvent(session->output_stream, session->spare_filled, 0));
     CUDA_TRY("fetching a snapshot",
-             cudaMemcpyAsync(mirror, spare, bytes, cudaMemcpyDeviceToHost, session->output_stream));
-    CUDA_TRY("fetching a snapshot", cudaEventRecord(session->mirror_filled, session->output_stream));
-    return true;
+             cudaMemcpyAsync(staging, spare, bytes, cudaMemcpyDeviceToHost, session->output_stream));
+    return succeeded(cudaEventRecord(session->staging_filled, session->output_stream), "fetching a snapshot",
+                     fault);
 }
 
-bool await_mirror(device_session *session, backend_fault *fault)
+bool await_staging(device_session *session, backend_fault *fault)
 {
     const profiler_range range("wait for snapshot");
-    /* Any device may wait for an event. But a thread of ours has none yet, and would open the first. */
+    /* Any device may wait for an event. But our writer thread has none yet, and would open device 0. */
     if (!pthread_equal(pthread_self(), session->sender))
         CUDA_TRY("choosing the device", cudaSetDevice(session->device));
-    CUDA_TRY("fetching a snapshot", cudaEventSynchronize(session->mirror_filled));
-    return true;
+    return succeeded(cudaEventSynchronize(session->staging_filled), "fetching a snapshot", fault);
 }
 
 bool copy_halos(device_session *session, const halo_plan *plan, void *state, void *buffer, bool incoming,

@@ -1,6 +1,6 @@
-/* What every engine on the device has: memory that is freed with it, a stream for stepping, and a way out for
- * frames. For a frame, the first stream copies the state to a spare, and a second sends the spare to the host
- * while stepping goes on. */
+/* What every engine on the device has: memory that is freed with it, a stream for stepping, and a second one
+ * for frames. For a frame, the first stream copies the state to a spare buffer, and the second sends that to
+ * the host while stepping goes on. */
 #pragma once
 
 #include <pthread.h>
@@ -18,8 +18,8 @@ enum memory_kind { ON_DEVICE, ZEROS_ON_DEVICE, PINNED_ON_HOST, PAGEABLE_ON_HOST 
 struct device_session {
     int device, allocation_count;
     cudaStream_t stream, output_stream;
-    cudaEvent_t spare_filled, mirror_filled;
-    pthread_t sender;      /* of the last snapshot */
+    cudaEvent_t spare_filled, staging_filled;
+    pthread_t sender;      /* the thread that began the last snapshot */
     size_t promised_bytes; /* that a library will allocate on the device later */
     struct {
         void *memory;
@@ -52,7 +52,7 @@ template <class Engine> static const device_session &session_of(const Engine *en
     return engine->session;
 }
 
-/* A back end's table names its functions through this. */
+/* A back end's table wraps its functions in this, so that each runs on its engine's own device. */
 template <auto call, class Engine, class... Arguments>
 static bool on_own_device(Engine *engine, Arguments... arguments)
 {
@@ -83,21 +83,22 @@ static bool move_table(device_session *session, const Entry **table, size_t coun
 }
 
 bool fill_spare(device_session *session, void *spare, const void *state, size_t bytes, backend_fault *fault);
-bool send_spare(device_session *session, void *mirror, const void *spare, size_t bytes, backend_fault *fault);
-bool await_mirror(device_session *session, backend_fault *fault);
+bool send_spare(device_session *session, void *staging, const void *spare, size_t bytes,
+                backend_fault *fault);
+bool await_staging(device_session *session, backend_fault *fault);
 
 /* Copies the edges of a state to a pinned halo buffer, or the `incoming` halos from there. Does not wait. */
 bool copy_halos(device_session *session, const halo_plan *plan, void *state, void *buffer, bool incoming,
                 backend_fault *fault);
 
-/* Zeros, for free(). */
+/* Allocates zeros on the host, which the caller frees. */
 template <class Entry> static bool allocate_on_host(Entry **memory, size_t count, backend_fault *fault)
 {
     return (*memory = (Entry *)calloc(count, sizeof(Entry))) || fail(fault, "out of memory");
 }
 
-/* For a structure with a `session`, which `acquire` completes. What is `created` is to be destroyed even
- * after a failure. */
+/* Makes an engine that has a `session`, and lets `acquire` complete it. The caller destroys what is
+ * `created`, even after a failure. */
 template <class Engine, class Acquire>
 static bool create_engine(Engine **created, backend_fault *fault, Acquire acquire)
 {
@@ -106,8 +107,7 @@ static bool create_engine(Engine **created, backend_fault *fault, Acquire acquir
     Engine *engine = *created;
     if (!open_session(&engine->session, fault) || !acquire(engine))
         return false;
-    CUDA_TRY("setting up", cudaStreamSynchronize(engine->session.stream));
-    return true;
+    return succeeded(cudaStreamSynchronize(engine->session.stream), "setting up", fault);
 }
 
 /* `close_libraries` runs once the stream is idle, which it is already unless a failure has been reported. */

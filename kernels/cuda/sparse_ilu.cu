@@ -65,9 +65,9 @@ static bool describe_matrix(linear_solver *solver, int which, double *values, ba
         which == LOWER_FACTOR ? CUSPARSE_DIAG_TYPE_UNIT : CUSPARSE_DIAG_TYPE_NON_UNIT;
     CUDA_TRY("describing a factor",
              solver->cusparseSpMatSetAttribute(*matrix, CUSPARSE_SPMAT_FILL_MODE, &part, sizeof part));
-    CUDA_TRY("describing a factor", solver->cusparseSpMatSetAttribute(*matrix, CUSPARSE_SPMAT_DIAG_TYPE,
-                                                                      &diagonal, sizeof diagonal));
-    return true;
+    return succeeded(
+        solver->cusparseSpMatSetAttribute(*matrix, CUSPARSE_SPMAT_DIAG_TYPE, &diagonal, sizeof diagonal),
+        "describing a factor", fault);
 }
 
 bool open_ilu(linear_solver *solver, const sparse_matrix *pattern, backend_fault *fault)
@@ -117,8 +117,7 @@ void close_ilu(linear_solver *solver)
     free(solver->level_starts);
 }
 
-/* An analysis holds the values too, so new factors need a new one. The size of its buffer follows from the
- * pattern. */
+/* An analysis holds the values too, so new factors need a new one. The pattern fixes its buffer's size. */
 static bool analyse_factor(linear_solver *solver, int which, backend_fault *fault)
 {
     cusparseSpSVDescr_t old = solver->analyses[which], *analysis = &solver->analyses[which];
@@ -134,11 +133,11 @@ static bool analyse_factor(linear_solver *solver, int which, backend_fault *faul
     if (!solver->buffers[which] &&
         !allocate(solver->session, ON_DEVICE, &solver->buffers[which], bytes + 1, fault))
         return false;
-    CUDA_TRY("analysing a factor",
-             solver->cusparseSpSV_analysis(solver->handle, as_it_is, &one, solver->matrices[which],
-                                           solver->from, solver->between, CUDA_R_64F,
-                                           CUSPARSE_SPSV_ALG_DEFAULT, *analysis, solver->buffers[which]));
-    return true;
+    return succeeded(solver->cusparseSpSV_analysis(solver->handle, as_it_is, &one, solver->matrices[which],
+                                                   solver->from, solver->between, CUDA_R_64F,
+                                                   CUSPARSE_SPSV_ALG_DEFAULT, *analysis,
+                                                   solver->buffers[which]),
+                     "analysing a factor", fault);
 }
 
 bool factor_ilu(linear_solver *solver, backend_fault *fault)
@@ -160,8 +159,7 @@ bool factor_ilu(linear_solver *solver, backend_fault *fault)
 static bool point_vectors(const linear_solver *solver, const double *from, double *to, backend_fault *fault)
 {
     CUDA_TRY("describing a vector", solver->cusparseDnVecSetValues(solver->from, (void *)from));
-    CUDA_TRY("describing a vector", solver->cusparseDnVecSetValues(solver->to, to));
-    return true;
+    return succeeded(solver->cusparseDnVecSetValues(solver->to, to), "describing a vector", fault);
 }
 
 bool apply_ilu(linear_solver *solver, const double *from, double *to, backend_fault *fault)
@@ -170,7 +168,7 @@ bool apply_ilu(linear_solver *solver, const double *from, double *to, backend_fa
     if (!point_vectors(solver, from, to, fault))
         return false;
     for (int which = LOWER_FACTOR; which <= UPPER_FACTOR; which++) {
-        /* A NaN in the output, such as a failed Newton attempt leaves, is reported to survive the solve. */
+        /* cuSPARSE is reported to leave any NaN that is in its output, as after a failed Newton attempt. */
         CUDA_TRY("substituting",
                  cudaMemsetAsync(which == LOWER_FACTOR ? solver->halfway : to, 0,
                                  solver->pattern.rows * sizeof(double), solver->session->stream));
@@ -187,9 +185,8 @@ bool multiply_sparse(linear_solver *solver, const double *from, double *to, back
 {
     if (!point_vectors(solver, from, to, fault))
         return false;
-    CUDA_TRY("multiplying",
-             solver->cusparseSpMV(solver->handle, as_it_is, &one, solver->matrices[WHOLE_MATRIX],
-                                  solver->from, &zero, solver->to, CUDA_R_64F, CUSPARSE_SPMV_CSR_ALG2,
-                                  solver->buffers[WHOLE_MATRIX]));
-    return true;
+    return succeeded(solver->cusparseSpMV(solver->handle, as_it_is, &one, solver->matrices[WHOLE_MATRIX],
+                                          solver->from, &zero, solver->to, CUDA_R_64F, CUSPARSE_SPMV_CSR_ALG2,
+                                          solver->buffers[WHOLE_MATRIX]),
+                     "multiplying", fault);
 }

@@ -73,17 +73,16 @@ void close_qr(linear_solver *solver)
 }
 
 /* Lines that have converged are solved too, since the batch must be whole. */
-bool solve_by_qr(linear_solver *solver, const line_order *, const double *from, double *to,
+bool solve_by_qr(linear_solver *solver, const line_control *, const double *from, double *to,
                  backend_fault *fault)
 {
     const profiler_range range("solve");
     const batched_qr *qr = solver->qr;
     const row_pattern line = solver->pattern;
-    CUDA_TRY("solving the lines",
-             qr->cusolverSpDcsrqrsvBatched(qr->handle, line.rows, line.rows, line.entries, qr->kind,
-                                           solver->matrix.values, line.starts, line.columns, from, to,
-                                           solver->matrix.lines, qr->info, qr->buffer));
-    return true;
+    return succeeded(qr->cusolverSpDcsrqrsvBatched(qr->handle, line.rows, line.rows, line.entries, qr->kind,
+                                                   solver->matrix.values, line.starts, line.columns, from, to,
+                                                   solver->matrix.lines, qr->info, qr->buffer),
+                     "solving the lines", fault);
 }
 
 #else
@@ -91,7 +90,7 @@ bool solve_by_qr(linear_solver *solver, const line_order *, const double *from, 
 bool load_qr(linear_solver *, backend_fault *) { return true; }
 bool open_qr(linear_solver *, backend_fault *) { return false; }
 void close_qr(linear_solver *) {}
-bool solve_by_qr(linear_solver *, const line_order *, const double *, double *, backend_fault *)
+bool solve_by_qr(linear_solver *, const line_control *, const double *, double *, backend_fault *)
 {
     return false;
 }

@@ -42,8 +42,8 @@ static const spectral_state *shared(spectral_engine *engine) { return &engine->p
 
 static cudaError_t send(const spectral_engine *engine, int array, int first, int count)
 {
-    return count ? cudaMemcpyAsync(share_of(&engine->device, array, first),
-                                   share_of(&engine->pinned, array, first),
+    return count ? cudaMemcpyAsync(member_array(&engine->device, array, first),
+                                   member_array(&engine->pinned, array, first),
                                    count * engine->device.plan.bytes[array], cudaMemcpyHostToDevice,
                                    engine->session.stream)
                  : cudaSuccess;
@@ -56,10 +56,9 @@ static bool load_members(spectral_engine *engine, backend_fault *fault)
     CUDA_TRY("sending the probes", send(engine, ARRAY_PHASES, 0, 1));
     CUDA_TRY("sending the forcing", send(engine, ARRAY_CODE, 0, plan->members));
     CUDA_TRY("sending the initial state",
-             cudaMemcpyAsync(engine->device.arrays[ARRAY_STATE], engine->pinned.arrays[ARRAY_MIRROR],
+             cudaMemcpyAsync(engine->device.arrays[ARRAY_STATE], engine->pinned.arrays[ARRAY_STAGING],
                              array_bytes(plan, ARRAY_STATE), cudaMemcpyHostToDevice, engine->session.stream));
-    CUDA_TRY("setting up", cudaStreamSynchronize(engine->session.stream));
-    return true;
+    return succeeded(cudaStreamSynchronize(engine->session.stream), "setting up", fault);
 }
 
 static bool run_stage(const spectral_engine *engine, const spectral_step *step, int stage,
@@ -73,7 +72,7 @@ static bool run_stage(const spectral_engine *engine, const spectral_step *step, 
     if (!transform(&engine->transforms, TO_GRID, grid, spectrum, fault))
         return false;
     if (stage + 1 == plan->tableau.stages)
-        CUDA_TRY("summing the invariants", engine->kernels.survey(&job, stream));
+        CUDA_TRY("summing the invariants", engine->kernels.diagnose(&job, stream));
     CUDA_TRY("launching a stage", engine->kernels.square(&job, stream));
     if (!transform(&engine->transforms, TO_MODES, grid, spectrum, fault))
         return false;
@@ -88,7 +87,7 @@ static bool take_step(spectral_engine *engine, const spectral_step *step, backen
     const profiler_range range("step");
     const spectral_plan *plan = &engine->device.plan;
     CUDA_TRY("sending the weights", send(engine, ARRAY_WEIGHTS, step->first_reweighted, step->reweighted));
-    CUDA_TRY("sending the step", send(engine, ARRAY_ORDERS, 0, plan->members));
+    CUDA_TRY("sending the step", send(engine, ARRAY_STEP_PARAMETERS, 0, plan->members));
     for (int stage = first_stage(plan, step); stage < plan->tableau.stages; stage++)
         if (!run_stage(engine, step, stage, fault))
             return false;
@@ -96,28 +95,27 @@ static bool take_step(spectral_engine *engine, const spectral_step *step, backen
              cudaMemcpyAsync(engine->pinned.arrays[ARRAY_REPORT], engine->device.arrays[ARRAY_REPORT],
                              array_bytes(plan, ARRAY_REPORT), cudaMemcpyDeviceToHost,
                              engine->session.stream));
-    CUDA_TRY("running a step", cudaStreamSynchronize(engine->session.stream));
-    return true;
+    return succeeded(cudaStreamSynchronize(engine->session.stream), "running a step", fault);
 }
 
 static bool begin_copy(spectral_engine *engine, int from, backend_fault *fault)
 {
     const profiler_range range("snapshot");
     const size_t bytes = array_bytes(&engine->device.plan, ARRAY_STATE);
-    void *spare = engine->device.arrays[ARRAY_MIRROR];
+    void *spare = engine->device.arrays[ARRAY_STAGING];
     return fill_spare(&engine->session, spare, engine->device.arrays[ARRAY_STATE + from], bytes, fault) &&
-           send_spare(&engine->session, engine->pinned.arrays[ARRAY_MIRROR], spare, bytes, fault);
+           send_spare(&engine->session, engine->pinned.arrays[ARRAY_STAGING], spare, bytes, fault);
 }
 
 static bool finish_copy(spectral_engine *engine, backend_fault *fault)
 {
-    return await_mirror(&engine->session, fault);
+    return await_staging(&engine->session, fault);
 }
 
-const spectral_backend cuda_spectral_solver = {create,
-                                               destroy_engine<spectral_engine, close_libraries>,
-                                               shared,
-                                               on_own_device<load_members>,
-                                               on_own_device<take_step>,
-                                               on_own_device<begin_copy>,
-                                               finish_copy};
+const spectral_backend cuda_spectral_solver = {.create = create,
+                                               .destroy = destroy_engine<spectral_engine, close_libraries>,
+                                               .shared = shared,
+                                               .load = on_own_device<load_members>,
+                                               .step = on_own_device<take_step>,
+                                               .begin_copy = on_own_device<begin_copy>,
+                                               .finish_copy = finish_copy};

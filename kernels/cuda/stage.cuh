@@ -3,6 +3,25 @@
 
 #include "kernels/cuda/sweep.cuh"
 
+namespace
+{
+SHARED_FN void fill_arguments(stage_arguments *arguments, const launch_request &request, int n)
+{
+    const device_patches &patches = request.patches;
+    const explicit_plan *plan = &patches.plan;
+    arguments->constants = constants_for(plan, patch_at(patches, n), &request.stage);
+    arguments->registers = registers_for(plan, patch_at(patches, n), &request.stage);
+    arguments->layout = plan->layout;
+    for (int axis = 0; axis < MAX_AXES; axis++) {
+        arguments->cells[axis] = plan->grid.cells[axis];
+        arguments->first_cell[axis] = 0;
+    }
+    arguments->piece = request.stage.piece;
+    arguments->input_speeds = input_speeds_of(patches, n, &request.stage);
+    arguments->output_speeds = speed_row(patches, n, 1);
+}
+} // namespace
+
 KERNEL_FN stage_speeds read_speeds(const stage_constants *constants, const maximum_key *keys)
 {
     real fastest[DIMENSIONS];
@@ -11,9 +30,9 @@ KERNEL_FN stage_speeds read_speeds(const stage_constants *constants, const maxim
     return speeds_for(constants, fastest);
 }
 
-KERNEL_FN tile_thread find_thread(const stage_arguments &arguments, int ghosts)
+KERNEL_FN tile_thread find_thread(const stage_arguments &arguments, uint3 tile_index, int ghosts)
 {
-    const unsigned tile[MAX_AXES] = {blockIdx.x, blockIdx.y, blockIdx.z};
+    const unsigned tile[MAX_AXES] = {tile_index.x, tile_index.y, tile_index.z};
     const tile_position position = nth_position(min((int)threadIdx.x, TILE_CELLS - 1), 0, tile_size(0));
     tile_thread thread = {};
     thread.in_grid = thread.has_cell = threadIdx.x < TILE_CELLS;
@@ -54,7 +73,7 @@ template <int ghosts>
 KERNEL_FN bool tile_is_uniform(const stage_arguments &arguments, const tile_thread &thread,
                                const cell_vector &state)
 {
-    if (!SAME_FLUX_EVERYWHERE || !MIXED_PRECISION)
+    if (!FLUX_IS_AUTONOMOUS || !MIXED_PRECISION)
         return false;
     const cell_vector first = state_at(arguments, cell_offset(&arguments.layout, thread.corner));
     return __syncthreads_and(same_state(state, first)) &&
@@ -65,19 +84,19 @@ KERNEL_FN bool tile_is_uniform(const stage_arguments &arguments, const tile_thre
  * ptxas spills a few to fit one more. */
 template <class Reconstruction> constexpr int resident_blocks()
 {
-    constexpr bool general = Reconstruction::general,
-                   wide = Reconstruction::behind + Reconstruction::ahead > 4;
+    constexpr bool general = Reconstruction::general, wide = Reconstruction::wide;
+    if (COMPONENTS > DIMENSIONS + 2) /* the counts below are for up to a gas's components */
+        return SINGLE_PRECISION ? 2 : 1;
     if (SINGLE_PRECISION)
         return DIMENSIONS < 3 ? 4 - (general || wide) : 3 - (general && wide);
     return MIXED_PRECISION || DIMENSIONS == 1 || (DIMENSIONS == 2 && !(general && wide)) ? 2 : 1;
 }
 
 template <class Reconstruction>
-static __global__ void __launch_bounds__(BLOCK_THREADS, resident_blocks<Reconstruction>())
-    stage_kernel(const __grid_constant__ stage_arguments arguments)
+KERNEL_FN void stage_on_tile(const stage_arguments &arguments, uint3 tile_index)
 {
     constexpr int ghosts = Reconstruction::ghosts, last = DIMENSIONS - 1;
-    const tile_thread thread = find_thread(arguments, ghosts);
+    const tile_thread thread = find_thread(arguments, tile_index, ghosts);
     if (!has_tile(arguments.piece, thread.corner[last], thread.corner[last] + tile_size(last),
                   arguments.cells[last], ghosts))
         return;
@@ -101,4 +120,24 @@ static __global__ void __launch_bounds__(BLOCK_THREADS, resident_blocks<Reconstr
     }
     unrolled_for (int axis = 0; axis < DIMENSIONS; axis++)
         raise_maximum(&arguments.output_speeds[axis], fastest[axis]);
+}
+
+template <class Reconstruction>
+static __global__ void __launch_bounds__(BLOCK_THREADS, resident_blocks<Reconstruction>())
+    stage_kernel(const __grid_constant__ stage_arguments arguments)
+{
+    stage_on_tile<Reconstruction>(arguments, blockIdx);
+}
+
+/* The blocks along x are the tiles of a patch, and those along y are the patches. */
+template <class Reconstruction>
+static __global__ void __launch_bounds__(BLOCK_THREADS, resident_blocks<Reconstruction>())
+    stage_of_list_kernel(const __grid_constant__ launch_request list)
+{
+    const int *cells = list.patches.plan.grid.cells;
+    const unsigned columns = divide_up(cells[0], tile_size(0)), rows = divide_up(cells[1], tile_size(1)),
+                   n = blockIdx.x;
+    if (const auto *arguments =
+            arguments_of_block<stage_arguments>(list, tile_memory<Reconstruction::ghosts>::bytes))
+        stage_on_tile<Reconstruction>(*arguments, {n % columns, n / columns % rows, n / columns / rows});
 }

@@ -1,9 +1,12 @@
 /* One block's sweep along one axis of its tile:
- *   1. each thread splits the flux of its cell into shared memory, and the first threads also the halo's;
+ *   1. each thread writes its cell's entry to shared memory, and the first threads also those of the halo;
  *   2. in mixed precision, the same threads take the differences to the next cells, and round them;
  *   3. each thread computes the flux through one face;
  *   4. each thread takes the difference of its own cell's two faces.
- * bench/machine_code.py knows by name the functions that a usual flow does not run. */
+ * bench/machine_code.py knows by name the functions that a typical flow does not run.
+ *
+ * Needs: FACE_SCHEME, whose header in kernels/cuda/faces/ defines flux_at() and with_face_kernel(), and in
+ * mixed precision also finish_own_numbers() and finish_differences(). */
 #pragma once
 
 #include "kernels/cuda/models.cuh"
@@ -18,13 +21,13 @@ namespace in_single
 {
 #include "kernels/math/lane_operations.h"
 
-#include "kernels/cuda/face.cuh"
+#include CUDA_FACES_HEADER
 } // namespace in_single
 #pragma pop_macro("SINGLE_PRECISION")
-using in_single::finish_differences, in_single::finish_weights, in_single::flux_at;
-using in_single::with_any, in_single::with_weno5_z, in_single::with_weno6_theta;
+using in_single::finish_differences, in_single::finish_own_numbers, in_single::flux_at;
+using in_single::with_face_kernel;
 #else
-#include "kernels/cuda/face.cuh"
+#include CUDA_FACES_HEADER
 #endif
 
 namespace
@@ -46,8 +49,7 @@ struct tile_cell {
     ptrdiff_t offset;
 };
 
-/* What a thread knows throughout a stage. Threads beyond the tile's cells repeat its last one, and store
- * nothing. */
+/* What a thread knows throughout a stage. One beyond the tile repeats its last cell, and stores nothing. */
 struct tile_thread {
     int corner[MAX_AXES];
     stage_speeds speeds;
@@ -81,7 +83,7 @@ KERNEL_FN cell_vector ordered_for(int axis, const cell_vector &stored)
     return ordered;
 }
 
-/* Calls visit(cell) for this thread's share of the halo. */
+/* Calls visit(cell) for the cells of the halo that fall to this thread. */
 template <int ghosts, class Visit>
 KERNEL_FN void visit_halo(const stage_arguments &arguments, const tile_thread &thread, int axis, Visit visit)
 {
@@ -100,27 +102,24 @@ template <int ghosts> KERNEL_FN int slot_of(const tile_cell &cell, int axis)
 
 /* Step 1 for one cell. The arithmetic stands outside the condition, so that the axes can share some of it. */
 template <int ghosts>
-KERNEL_FN void split_into_tile(const stage_arguments &arguments, const tile_cell &cell,
+KERNEL_FN void fill_tile_entry(const stage_arguments &arguments, const tile_cell &cell,
                                const cell_vector &state, int axis, real alpha, bool wanted)
 {
     using memory = tile_memory<ghosts>;
     const cell_vector q = ordered_for(axis, state);
     const cell_place place = place_at(cell.index, arguments.constants.time);
     const int slot = slot_of<ghosts>(cell, axis);
-    split_numbers split;
-#if MIXED_PRECISION
+    entry_numbers entry;
     cell_vector flux;
-    (void)alpha;
-    split_cell(&arguments.constants.law, q.of, axis, place, {split.of, 1}, flux.of);
-    finish_weights({split.of, 1});
+    fill_entry(&arguments.constants.equation, q.of, axis, place, alpha, {entry.of, 1}, flux.of);
+#if MIXED_PRECISION
+    finish_own_numbers({entry.of, 1});
     if (wanted)
         memory::cell_fluxes()[slot] = flux;
-#else
-    split_cell(&arguments.constants.law, q.of, axis, place, alpha, {split.of, 1});
 #endif
     if (wanted)
-        unrolled_for (int n = MIXED_PRECISION ? FRAME_WEIGHTS * COMPONENTS : 0; n < SPLIT_ARRAYS; n++)
-            memory::split()[slot].of[n] = split.of[n];
+        unrolled_for (int n = MIXED_PRECISION ? ENTRY_OWN : 0; n < ENTRY_NUMBERS; n++)
+            memory::entries()[slot].of[n] = entry.of[n];
 }
 
 #if MIXED_PRECISION
@@ -139,7 +138,7 @@ KERNEL_FN void difference_in_tile(const stage_arguments &arguments, const tile_t
 {
     using memory = tile_memory<ghosts>;
     const int slot = slot_of<ghosts>(cell, axis);
-    const split_entry entry = {memory::split()[slot].of, 1};
+    const cell_entry entry = {memory::entries()[slot].of, 1};
     const cell_vector flux = memory::cell_fluxes()[slot],
                       next = memory::cell_fluxes()[slot + tile_lines(axis)];
     round_differences(ordered_for(axis, state).of,
@@ -164,8 +163,8 @@ KERNEL_FN void limit_in_tile(const stage_arguments &arguments, const tile_thread
         load_cell(tile_memory<ghosts>::cell_fluxes()[face + (ghosts - 1 + side) * tile_lines(axis)].of, 1, 0,
                   cell_flux[side]);
     }
-    limit_face(q, cell_flux, thread.speeds.alpha[axis], limiter_reach(&arguments.constants, &thread.speeds),
-               flux);
+    limit_face_flux(q, cell_flux, thread.speeds.alpha[axis],
+                    limiter_reach(&arguments.constants, &thread.speeds), flux);
 }
 
 #endif
@@ -178,8 +177,8 @@ KERNEL_FN cell_vector find_face_flux(const stage_arguments &arguments, const til
     using memory = tile_memory<ghosts>;
     const int face = min((int)threadIdx.x, tile_faces(axis) - 1),
               left = face + (ghosts - 1) * tile_lines(axis);
-    const face_stencil stencil = {memory::split()[left].of,
-                                  tile_lines(axis) * (int)(sizeof(split_numbers) / sizeof(face_real)), 1};
+    const face_stencil stencil = {memory::entries()[left].of,
+                                  tile_lines(axis) * (int)(sizeof(entry_numbers) / sizeof(face_real)), 1};
     cell_vector flux;
 #if MIXED_PRECISION
     face_real term[COMPONENTS];
@@ -193,19 +192,19 @@ KERNEL_FN cell_vector find_face_flux(const stage_arguments &arguments, const til
 #else
     flux_at<Reconstruction>(&arguments.constants.face, stencil, thread.speeds.alpha[axis], flux.of);
     if (arguments.constants.positivity)
-        limit_face(stencil, limiter_reach(&arguments.constants, &thread.speeds), flux.of);
+        limit_stencil_flux(stencil, limiter_reach(&arguments.constants, &thread.speeds), flux.of);
 #endif
     return flux;
 }
 
-/* A Taylor step keeps the fluxes. A face is stored with the cell above it. */
-KERNEL_FN void keep_fluxes(const stage_arguments &arguments, const tile_cell &cell, int axis,
-                           const cell_vector &below, const cell_vector &above)
+/* A Taylor step stores the fluxes. A face is stored with the cell above it. */
+KERNEL_FN void store_face_fluxes(const stage_arguments &arguments, const tile_cell &cell, int axis,
+                                 const cell_vector &below, const cell_vector &above)
 {
-    real *kept = arguments.registers.fluxes[axis] + cell.offset;
-    store_cell(kept, arguments.layout.component_stride, axis, below.of);
+    real *stored = arguments.registers.fluxes[axis] + cell.offset;
+    store_cell(stored, arguments.layout.component_stride, axis, below.of);
     if (cell.index[axis] == arguments.cells[axis] - 1)
-        store_cell(kept + arguments.layout.stride[axis], arguments.layout.component_stride, axis, above.of);
+        store_cell(stored + arguments.layout.stride[axis], arguments.layout.component_stride, axis, above.of);
 }
 
 template <class Reconstruction>
@@ -219,9 +218,9 @@ KERNEL_FN void sweep_tile(const stage_arguments &arguments, const tile_thread &t
     constexpr int ghosts = Reconstruction::ghosts;
     using memory = tile_memory<ghosts>;
     const real alpha = thread.speeds.alpha[axis];
-    split_into_tile<ghosts>(arguments, thread.own, state, axis, alpha, thread.has_cell);
+    fill_tile_entry<ghosts>(arguments, thread.own, state, axis, alpha, thread.has_cell);
     visit_halo<ghosts>(arguments, thread, axis, [&](const tile_cell &cell) {
-        split_into_tile<ghosts>(arguments, cell, state_at(arguments, cell.offset), axis, alpha, true);
+        fill_tile_entry<ghosts>(arguments, cell, state_at(arguments, cell.offset), axis, alpha, true);
     });
     __syncthreads();
 #if MIXED_PRECISION
@@ -235,7 +234,7 @@ KERNEL_FN void sweep_tile(const stage_arguments &arguments, const tile_thread &t
 #endif
 
     const cell_vector flux = find_face_flux<Reconstruction>(arguments, thread, axis);
-    if (memory::crowded)
+    if (memory::overlaid)
         __syncthreads();
     if ((int)threadIdx.x < tile_faces(axis))
         memory::face_fluxes()[threadIdx.x] = flux;
@@ -247,7 +246,7 @@ KERNEL_FN void sweep_tile(const stage_arguments &arguments, const tile_thread &t
         outflow[stored_component(axis, k)][axis] =
             arguments.constants.ratio[axis] * (above.of[k] - below.of[k]);
     if (serves_taylor_steps<Reconstruction> && arguments.registers.fluxes[axis] && thread.in_grid)
-        keep_fluxes(arguments, thread.own, axis, below, above);
-    if (memory::crowded && axis < DIMENSIONS - 1)
+        store_face_fluxes(arguments, thread.own, axis, below, above);
+    if (memory::overlaid && axis < DIMENSIONS - 1)
         __syncthreads();
 }

@@ -6,14 +6,41 @@
 #pragma once
 
 #include "kernels/cuda/launch.cuh"
-#include "kernels/math/stage.h"
+#include "kernels/math/explicit/stage.h"
 
+/* A thread moves up to 16 bytes with one instruction, if they are aligned. */
+template <class Number>
+constexpr size_t vector_alignment = (COMPONENTS & -COMPONENTS) * sizeof(Number) < 16
+                                        ? (COMPONENTS & -COMPONENTS) * sizeof(Number)
+                                        : 16;
+
+/* The namespace is unnamed because these types differ from one compilation to the next. */
+namespace
+{
+struct alignas(vector_alignment<real>) cell_vector {
+    real of[COMPONENTS];
+};
+
+/* An entry's length is an odd multiple of its alignment, which spreads neighbours over all the banks. */
+struct alignas(vector_alignment<face_real>) entry_numbers {
+    enum { UNIT = vector_alignment<face_real> / sizeof(face_real) };
+    face_real of[(ENTRY_NUMBERS / UNIT | 1) * UNIT];
+};
+
+enum { MAX_TILE_BYTES = 63 << 10 }; /* a block on sm_75 has 64 kB, and a list of patches needs some too */
+
+/* A tile is half as long if its entries, with the widest halo, would not fit in shared memory. */
 SHARED_FN constexpr int tile_size(int axis)
 {
-    return axis >= DIMENSIONS ? 1
-           : DIMENSIONS == 1  ? 255
-           : DIMENSIONS == 2  ? (axis ? 15 : 16)
-                              : (axis ? 5 : 8);
+    constexpr int along = DIMENSIONS == 1 ? 255 : DIMENSIONS == 2 ? 16 : 8, across = DIMENSIONS == 2 ? 15 : 5;
+    constexpr size_t slots = DIMENSIONS == 1
+                                 ? along + 2 * MAX_GHOSTS
+                                 : along * (across + 2 * MAX_GHOSTS) * (DIMENSIONS == 3 ? across : 1),
+                     slot_bytes = sizeof(entry_numbers) + MIXED_PRECISION * sizeof(cell_vector);
+    return axis >= DIMENSIONS                    ? 1
+           : axis > 0                            ? across
+           : slots * slot_bytes > MAX_TILE_BYTES ? along / 2
+                                                 : along;
 }
 
 enum { TILE_CELLS = tile_size(0) * tile_size(1) * tile_size(2) };
@@ -23,9 +50,12 @@ SHARED_FN constexpr int tile_lines(int axis) { return TILE_CELLS / tile_size(axi
 SHARED_FN constexpr int tile_faces(int axis) { return TILE_CELLS + tile_lines(axis); }
 SHARED_FN constexpr int halo_cells(int axis, int ghosts) { return 2 * ghosts * tile_lines(axis); }
 
-/* The last axis is the shortest, so it has the most faces and the largest halo. */
-enum { MOST_FACES = tile_faces(DIMENSIONS - 1) };
-static_assert(MOST_FACES <= (int)BLOCK_THREADS, "every face needs a thread");
+/* The shortest axis has the most faces and the largest halo. */
+enum {
+    SHORTEST_AXIS = tile_size(0) < tile_size(DIMENSIONS - 1) ? 0 : DIMENSIONS - 1,
+    MAX_FACES = tile_faces(SHORTEST_AXIS)
+};
+static_assert(MAX_FACES <= (int)BLOCK_THREADS, "every face needs a thread");
 
 /* A cell's position relative to the tile's corner. */
 struct tile_position {
@@ -51,7 +81,7 @@ KERNEL_FN tile_position halo_position(unsigned n, int axis, int ghosts)
     return position;
 }
 
-/* The number of the face below a cell. The cell's slot comes `ghosts` layers of lines later. */
+/* Returns the number of the face below a cell. The cell's entry comes `ghosts` layers of lines later. */
 KERNEL_FN int face_below(const tile_position &position, int axis)
 {
     int face = 0, lines = 1;
@@ -62,43 +92,22 @@ KERNEL_FN int face_below(const tile_position &position, int axis)
     return face;
 }
 
-/* A thread moves up to 16 bytes with one instruction, if they are aligned. */
-template <class Number>
-constexpr size_t vector_alignment = (COMPONENTS & -COMPONENTS) * sizeof(Number) < 16
-                                        ? (COMPONENTS & -COMPONENTS) * sizeof(Number)
-                                        : 16;
-
-/* Unnamed, because these types differ from one compilation to the next. */
-namespace
-{
-struct alignas(vector_alignment<real>) cell_vector {
-    real of[COMPONENTS];
-};
-
-/* A cell's numbers in the split arrays. Its length is an odd multiple of its alignment, which spreads
- * neighbours over all the banks of shared memory. */
-struct alignas(vector_alignment<face_real>) split_numbers {
-    enum { UNIT = vector_alignment<face_real> / sizeof(face_real) };
-    face_real of[(SPLIT_ARRAYS / UNIT | 1) * UNIT];
-};
-
 template <int ghosts> struct tile_memory {
-    enum { SLOTS = TILE_CELLS + halo_cells(DIMENSIONS - 1, ghosts), MOST_BYTES = 64 << 10 /* on sm_75 */ };
-    static constexpr size_t split_bytes = (SLOTS * sizeof(split_numbers) + 15) / 16 * 16,
+    enum { SLOTS = TILE_CELLS + halo_cells(SHORTEST_AXIS, ghosts) };
+    static constexpr size_t split_bytes = (SLOTS * sizeof(entry_numbers) + 15) / 16 * 16,
                             cell_bytes = split_bytes + MIXED_PRECISION * SLOTS * sizeof(cell_vector),
-                            face_bytes = MOST_FACES * sizeof(cell_vector);
-    /* If there is no room for both, the faces' fluxes replace the split arrays, which takes two more
-     * barriers. */
-    static constexpr bool crowded = cell_bytes + face_bytes > MOST_BYTES;
-    static constexpr size_t bytes = cell_bytes + (crowded ? 0 : face_bytes);
-    static_assert(bytes <= MOST_BYTES);
+                            face_bytes = MAX_FACES * sizeof(cell_vector);
+    /* Without room for both, the faces' fluxes replace the entries, which takes two more barriers. */
+    static constexpr bool overlaid = cell_bytes + face_bytes > MAX_TILE_BYTES;
+    static constexpr size_t bytes = (cell_bytes + (overlaid ? 0 : face_bytes) + 15) / 16 * 16;
+    static_assert(bytes <= MAX_TILE_BYTES);
 
-    KERNEL_FN split_numbers *split() { return (split_numbers *)block_memory; }
-    /* Only mixed precision keeps these. */
+    KERNEL_FN entry_numbers *entries() { return (entry_numbers *)block_memory; }
+    /* Only mixed precision stores the cells' fluxes. */
     KERNEL_FN cell_vector *cell_fluxes() { return (cell_vector *)((char *)block_memory + split_bytes); }
     KERNEL_FN cell_vector *face_fluxes()
     {
-        return (cell_vector *)((char *)block_memory + (crowded ? 0 : cell_bytes));
+        return (cell_vector *)((char *)block_memory + (overlaid ? 0 : cell_bytes));
     }
 };
 } // namespace

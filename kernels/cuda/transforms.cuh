@@ -26,6 +26,6 @@ bool open_transforms(batched_transforms *transforms, const spectral_plan *plan, 
                      backend_fault *fault);
 void close_transforms(batched_transforms *transforms);
 
-/* Does not normalise, and may spoil its input. */
+/* The transform is not normalised, and may overwrite its input. */
 bool transform(const batched_transforms *transforms, transform_way way, void *grid, void *spectrum,
                backend_fault *fault);

@@ -41,27 +41,24 @@ static bool adopt(volume_engine *engine, const void **table, size_t bytes, backe
 
 static bool send(volume_engine *engine, void *to, const void *from, size_t bytes, backend_fault *fault)
 {
-    CUDA_TRY("sending data",
-             cudaMemcpyAsync(to, from, bytes, cudaMemcpyHostToDevice, engine->session.stream));
-    return true;
+    return succeeded(cudaMemcpyAsync(to, from, bytes, cudaMemcpyHostToDevice, engine->session.stream),
+                     "sending data", fault);
 }
 
 static bool fetch(volume_engine *engine, void *to, const void *from, size_t bytes, backend_fault *fault)
 {
     CUDA_TRY("fetching data",
              cudaMemcpyAsync(to, from, bytes, cudaMemcpyDeviceToHost, engine->session.stream));
-    CUDA_TRY("running a step", cudaStreamSynchronize(engine->session.stream));
-    return true;
+    return succeeded(cudaStreamSynchronize(engine->session.stream), "running a step", fault);
 }
 
 static bool run(volume_engine *engine, const volume_system *system, const volume_task *task,
                 backend_fault *fault)
 {
-    CUDA_TRY("launching a task", launch_task(system, task, engine->session.stream));
-    return true;
+    return succeeded(launch_task(system, task, engine->session.stream), "launching a task", fault);
 }
 
-/* Of the first so many cells. */
+/* Expands the pattern of blocks into one of single numbers, for the first so many cells. */
 static bool spell_out_pattern(linear_solver *solver, const sparse_matrix *pattern, int cells,
                               backend_fault *fault)
 {
@@ -97,16 +94,16 @@ static bool open_solver(volume_engine *engine, const sparse_matrix *pattern, con
            (*direct ? open_qr(solver, fault) : open_ilu(solver, pattern, fault));
 }
 
-const volume_backend cuda_volume_solver = {create,
-                                           destroy_engine<volume_engine, close_libraries>,
-                                           on_own_device<allocate_zeros>,
-                                           on_own_device<adopt>,
-                                           on_own_device<send>,
-                                           on_own_device<fetch>,
-                                           on_own_device<run>,
-                                           on_own_device<open_solver>,
-                                           on_own_device<solve_by_qr>,
-                                           on_own_device<factor_ilu>,
-                                           on_own_device<apply_ilu>,
-                                           on_own_device<multiply_sparse>,
-                                           task_stack_bytes};
+const volume_backend cuda_volume_solver = {.create = create,
+                                           .destroy = destroy_engine<volume_engine, close_libraries>,
+                                           .allocate = on_own_device<allocate_zeros>,
+                                           .adopt = on_own_device<adopt>,
+                                           .send = on_own_device<send>,
+                                           .fetch = on_own_device<fetch>,
+                                           .run = on_own_device<run>,
+                                           .open_solver = on_own_device<open_solver>,
+                                           .solve = on_own_device<solve_by_qr>,
+                                           .factor = on_own_device<factor_ilu>,
+                                           .precondition = on_own_device<apply_ilu>,
+                                           .multiply = on_own_device<multiply_sparse>,
+                                           .stack_bytes = task_stack_bytes};

@@ -1,5 +1,5 @@
-/* Yee's scheme with a thread for each number, in one precision. Neighbouring threads take neighbouring
- * members, or with a single member neighbouring sites. */
+/* Yee's scheme with a thread for each number. Neighbouring threads take neighbouring members, or with a
+ * single member neighbouring sites. Needs: SINGLE_PRECISION. Defines: the launchers of that precision. */
 #include "kernels/cuda/yee.cuh"
 
 #include "kernels/math/yee.h"
@@ -21,16 +21,16 @@ struct yee_arguments {
 
 KERNEL_FN size_t item() { return (size_t)blockIdx.x * BLOCK_THREADS + threadIdx.x; }
 
-/* An item is a seed of a member. */
+/* An item is one initial site of one member. */
 static __global__ void load_kernel(const __grid_constant__ yee_arguments a)
 {
     const yee_plan *plan = &a.state.plan;
     if (item() >= a.count)
         return;
-    const size_t seed = item() / a.members, line = seed / plan->fields.columns;
-    const int member = a.first + (int)(item() % a.members), column = (int)(seed % plan->fields.columns),
+    const size_t initial = item() / a.members, line = initial / plan->fields.columns;
+    const int member = a.first + (int)(item() % a.members), column = (int)(initial % plan->fields.columns),
               component = (int)(line % YEE_COMPONENTS), row = (int)(line / YEE_COMPONENTS);
-    const yee_seed given = ((const yee_seed *)a.state.buffers[BUFFER_SEEDS])[seed];
+    const yee_initial_site given = ((const yee_initial_site *)a.state.buffers[BUFFER_INITIAL])[initial];
     const yee_medium *media =
         (const yee_medium *)a.state.buffers[BUFFER_MEDIA] + (ptrdiff_t)member * plan->media;
     a.fields[site_offset(&plan->fields, member, component, column, row)] = (real)given.value;
@@ -56,8 +56,8 @@ template <bool electric> static __global__ void step_kernel(const __grid_constan
     }
 }
 
-/* An item is a site of a patch, for one line of modes. Patches of different variables overlap, but each site
- * is in one band at most, and only that patch writes to it. */
+/* An item is a site of a group, for one line of modes. Groups of different variables overlap, but each site
+ * is in one band at most, and only that band's group writes to it. */
 template <bool electric> static __global__ void band_kernel(const __grid_constant__ yee_arguments a)
 {
     const yee_plan *plan = &a.state.plan;
@@ -66,16 +66,16 @@ template <bool electric> static __global__ void band_kernel(const __grid_constan
         return;
     const size_t task = item() / WARP_THREADS, n = task / bands->lines;
     const int along = (int)(item() % WARP_THREADS), line = (int)(task % bands->lines);
-    const yee_site patch = plan->lists[SITES_BANDED].sites[n];
-    const real *factors = (const real *)bands->factors + n * factors_per_patch(bands) + along;
-    if ((patch.component == EZ) != electric || !has_row(a.piece, &plan->fields, patch.row, electric) ||
+    const yee_site group = plan->lists[SITES_BANDED].sites[n];
+    const real *factors = (const real *)bands->factors + n * factors_per_group(bands) + along;
+    if ((group.component == EZ) != electric || !has_row(a.piece, &plan->fields, group.row, electric) ||
         (factors[0] == 0 &&
          factors[bands->inverse && bands->direct ? bands->entries * WARP_THREADS : 0] == 0))
         return;
-    const int *starts = bands->line_starts + patch.link * (bands->lines + 1) + line;
-    step_lines(a.stencil, bands, electric ? (int)EZ : patch.component,
-               a.fields + site_offset(&plan->fields, 0, EZ, patch.column + along, patch.row), factors,
-               bands->line_modes + patch.link * plan->fields.modes + starts[0], starts[1] - starts[0], 1);
+    const int *starts = bands->line_starts + group.link * (bands->lines + 1) + line;
+    step_lines(a.stencil, bands, electric ? (int)EZ : group.component,
+               a.fields + site_offset(&plan->fields, 0, EZ, group.column + along, group.row), factors,
+               bands->line_modes + group.link * plan->fields.modes + starts[0], starts[1] - starts[0], 1);
 }
 
 /* An item is a listed site of a member. */
@@ -88,19 +88,19 @@ static __global__ void serve_kernel(const __grid_constant__ yee_arguments a)
 }
 
 /* An item is a column of a part. */
-static __global__ void survey_kernel(const __grid_constant__ yee_arguments a)
+static __global__ void diagnostics_kernel(const __grid_constant__ yee_arguments a)
 {
     const int columns = a.state.plan.fields.columns;
     if (item() < a.count)
-        survey_part(&a.state.plan, a.stencil, a.fields, (const real *)a.state.coefficients,
-                    (int)(item() / columns), (int)(item() % columns), (real *)a.state.survey_sums);
+        diagnose_part(&a.state.plan, a.stencil, a.fields, (const real *)a.state.coefficients,
+                      (int)(item() / columns), (int)(item() % columns), (real *)a.state.diagnostics_sums);
 }
 
 static __global__ void column_kernel(const __grid_constant__ yee_arguments a)
 {
     if (item() < a.count)
-        survey_column(&a.state.plan, (const real *)a.state.survey_sums, (int)item(),
-                      (double *)a.state.buffers[BUFFER_SURVEY]);
+        diagnose_column(&a.state.plan, (const real *)a.state.diagnostics_sums, (int)item(),
+                        (double *)a.state.buffers[BUFFER_DIAGNOSTICS]);
 }
 
 static yee_arguments arguments_for(const yee_device *state, yee_span span, int members)
@@ -121,7 +121,7 @@ static cudaError_t launch_load(const yee_device *state, cudaStream_t stream, int
 {
     yee_arguments arguments = arguments_for(state, {0, 0}, count);
     arguments.first = first;
-    return launch_items(load_kernel, stream, arguments, seed_count(&state->plan) * count);
+    return launch_items(load_kernel, stream, arguments, site_count(&state->plan) * count);
 }
 
 static cudaError_t launch_step(const yee_device *state, cudaStream_t stream, void *fields, yee_span span,
@@ -151,13 +151,16 @@ static cudaError_t launch_serve(const yee_device *state, cudaStream_t stream, in
     return launch_items(serve_kernel, stream, arguments, (size_t)state->plan.lists[list].count * members);
 }
 
-static cudaError_t launch_survey(const yee_device *state, cudaStream_t stream, yee_span span)
+static cudaError_t launch_diagnostics(const yee_device *state, cudaStream_t stream, yee_span span)
 {
     const yee_arguments arguments = arguments_for(state, span, 1);
     const size_t columns = state->plan.fields.columns;
     const cudaError_t result =
-        launch_items(survey_kernel, stream, arguments, columns * survey_parts(&state->plan));
+        launch_items(diagnostics_kernel, stream, arguments, columns * diagnostics_parts(&state->plan));
     return result != cudaSuccess ? result : launch_items(column_kernel, stream, arguments, columns);
 }
 
-yee_launchers JOINED(yee, VARIANT)() { return {launch_load, launch_step, launch_serve, launch_survey}; }
+yee_launchers JOINED(yee, VARIANT)()
+{
+    return {.load = launch_load, .step = launch_step, .serve = launch_serve, .diagnose = launch_diagnostics};
+}

@@ -11,8 +11,7 @@ typedef struct {
 
 KERNEL_FN complex_lane load_series(const real *from, ptrdiff_t plane)
 {
-    const complex_lane value = {load(from), load(from + plane)};
-    return value;
+    return (complex_lane){load(from), load(from + plane)};
 }
 
 KERNEL_FN void store_series(real *to, ptrdiff_t plane, complex_lane value)
@@ -23,15 +22,13 @@ KERNEL_FN void store_series(real *to, ptrdiff_t plane, complex_lane value)
 
 KERNEL_FN complex_lane complex_sum(complex_lane a, complex_lane b)
 {
-    const complex_lane sum = {a.re + b.re, a.im + b.im};
-    return sum;
+    return (complex_lane){a.re + b.re, a.im + b.im};
 }
 
 KERNEL_FN complex_lane complex_mul_add(complex_lane a, complex_lane b, complex_lane c)
 {
-    const complex_lane result = {mul_add(a.re, b.re, mul_add(-a.im, b.im, c.re)),
-                                 mul_add(a.re, b.im, mul_add(a.im, b.re, c.im))};
-    return result;
+    return (complex_lane){mul_add(a.re, b.re, mul_add(-a.im, b.im, c.re)),
+                          mul_add(a.re, b.im, mul_add(a.im, b.re, c.im))};
 }
 
 #ifdef LANE_BYTES
@@ -67,8 +64,7 @@ KERNEL_FN complex_lane complex_mul_add(complex_lane a, complex_lane b, complex_l
 KERNEL_FN complex_lane load_pairs(const real *from)
 {
     const lane low = load(from), high = load(from + LANES);
-    const complex_lane value = {SHUFFLED(low, high, OF_PAIRS, 0), SHUFFLED(low, high, OF_PAIRS, LANES)};
-    return value;
+    return (complex_lane){SHUFFLED(low, high, OF_PAIRS, 0), SHUFFLED(low, high, OF_PAIRS, LANES)};
 }
 
 KERNEL_FN void store_pairs(real *to, complex_lane value)

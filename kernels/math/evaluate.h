@@ -1,6 +1,6 @@
 /* The one evaluator of users' formulas.
  *
- * Truth is 1 or 0. A comparison with NaN is NaN, and stays so through logic unless the other operand settles
+ * Truth is 1 or 0. A comparison with NaN is NaN, and stays so through logic unless the other operand decides
  * the answer, so that an undefined condition is reported rather than taken for false. */
 #pragma once
 
@@ -50,8 +50,8 @@ KERNEL_FN lane apply_operation(int code, lane a, lane b, lane c)
     // clang-format off
     switch (code) {
     case OP_NEGATE:   return -a;
-    case OP_SQRT:     return root(a);
-    case OP_ABS:      return magnitude(a);
+    case OP_SQRT:     return lane_sqrt(a);
+    case OP_ABS:      return lane_abs(a);
     case OP_ADD:      return a + b;
     case OP_SUBTRACT: return a - b;
     case OP_MULTIPLY: return a * b;

@@ -1,9 +1,10 @@
-/* A lane is the unit that kernel arithmetic works on: one number in a GPU thread, one SIMD register of
- * neighbouring cells on a CPU. Every operation here is correctly rounded and treats NaN alike on all
+/* A lane is the unit that kernel arithmetic works on: one number in a GPU thread, or one SIMD register of
+ * neighbouring cells on a CPU. Every operation on lanes is correctly rounded and treats NaN alike on all
  * targets, so they all give the same bits.
  *
- * The build sets SINGLE_PRECISION and LANE_BYTES. Without them a lane is one double. MIXED_PRECISION marks
- * the kernels of a run whose cells are in double precision and whose faces are in single; see stage.h. */
+ * Needs: SINGLE_PRECISION and LANE_BYTES, or else a lane is one double; and MIXED_PRECISION for the kernels
+ * of a run whose cells are in double precision and whose faces are in single. Defines: the types real,
+ * face_real, lane and mask, their operations, and the attributes of kernel functions. */
 #pragma once
 
 #include <math.h>
@@ -31,6 +32,13 @@
 #define unrolled_for _Pragma("GCC unroll 8") for
 #define wholly_unrolled_for _Pragma("GCC unroll 20") for
 #define rolled_for _Pragma("GCC unroll 1") for
+#endif
+
+/* The precision in which the faces work. */
+#if SINGLE_PRECISION || MIXED_PRECISION
+typedef float face_real;
+#else
+typedef double face_real;
 #endif
 
 #include "kernels/math/lane_operations.h"

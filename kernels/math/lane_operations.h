@@ -1,5 +1,7 @@
-/* The types `real`, `lane` and `mask` and their operations, in the precision that SINGLE_PRECISION names.
- * Include lane.h instead. This file has no guard, because a CUDA kernel in mixed precision needs it twice. */
+/* The types `real`, `lane` and `mask` and their operations. Include lane.h instead. This file has no guard,
+ * because a CUDA kernel in mixed precision includes it once for each precision.
+ *
+ * Needs: SINGLE_PRECISION and LANE_BYTES. Defines: those types and operations, in that precision. */
 #undef FOR_REAL
 #undef EXPONENT_BITS
 #undef EXPONENT_ONE
@@ -34,20 +36,20 @@ KERNEL_FN void store(real *to, lane a) { *to = a; }
 KERNEL_FN lane load_single(const float *from) { return (real)*from; }
 KERNEL_FN void store_single(float *to, lane a) { *to = (float)a; }
 KERNEL_FN lane mul_add(lane a, lane b, lane c) { return FOR_REAL(fma)(a, b, c); }
-KERNEL_FN lane root(lane a) { return FOR_REAL(sqrt)(a); }
+KERNEL_FN lane lane_sqrt(lane a) { return FOR_REAL(sqrt)(a); }
 /* These two are rounded to single precision at each step. */
-KERNEL_FN lane coarse_root(lane a) { return (real)sqrtf((float)a); }
-KERNEL_FN lane coarse_fourth_root(lane a) { return (real)sqrtf(sqrtf((float)a)); }
-KERNEL_FN lane magnitude(lane a) { return FOR_REAL(fabs)(a); }
-KERNEL_FN lane larger(lane a, lane b) { return a > b ? a : b; }
-KERNEL_FN lane smaller(lane a, lane b) { return a < b ? a : b; }
-/* For numbers that are not NaN. On a GPU this is one instruction, where larger() is two. */
-KERNEL_FN lane larger_number(lane a, lane b)
+KERNEL_FN lane single_sqrt(lane a) { return (real)sqrtf((float)a); }
+KERNEL_FN lane single_fourth_root(lane a) { return (real)sqrtf(sqrtf((float)a)); }
+KERNEL_FN lane lane_abs(lane a) { return FOR_REAL(fabs)(a); }
+KERNEL_FN lane lane_max(lane a, lane b) { return a > b ? a : b; }
+KERNEL_FN lane lane_min(lane a, lane b) { return a < b ? a : b; }
+/* Neither number may be NaN. On a GPU this is one instruction, where lane_max() is two. */
+KERNEL_FN lane lane_max_finite(lane a, lane b)
 {
-    return SINGLE_PRECISION ? FOR_REAL(fmax)(a, b) : larger(a, b);
+    return SINGLE_PRECISION ? FOR_REAL(fmax)(a, b) : lane_max(a, b);
 }
-KERNEL_FN mask below(lane a, lane b) { return a < b; }
-KERNEL_FN lane choose(mask condition, lane yes, lane no) { return condition ? yes : no; }
+KERNEL_FN mask lane_less(lane a, lane b) { return a < b; }
+KERNEL_FN lane lane_select(mask condition, lane yes, lane no) { return condition ? yes : no; }
 KERNEL_FN bool any_of(mask condition) { return condition; }
 
 KERNEL_FN real_bits bits_of(real a)
@@ -58,7 +60,7 @@ KERNEL_FN real_bits bits_of(real a)
 }
 
 /* The power of two that brings a positive number into [1, 2). */
-KERNEL_FN lane inverse_binade(lane a)
+KERNEL_FN lane inverse_power_of_two(lane a)
 {
     const real_bits bits = (EXPONENT_BITS - EXPONENT_ONE) - (bits_of(a) & EXPONENT_BITS);
     memcpy(&a, &bits, sizeof bits);
@@ -67,22 +69,23 @@ KERNEL_FN lane inverse_binade(lane a)
 
 #endif
 
-KERNEL_FN mask either(mask a, mask b) { return a | b; }
-KERNEL_FN mask both(mask a, mask b) { return a & b; }
+KERNEL_FN mask mask_or(mask a, mask b) { return a | b; }
+KERNEL_FN mask mask_and(mask a, mask b) { return a & b; }
+KERNEL_FN mask no_lane(void) { return lane_less(splat(0), splat(0)); }
 KERNEL_FN lane square(lane a) { return a * a; }
 
-/* |speed|, or infinity if that is NaN or the state is not `possible`. */
+/* Returns |speed|, or infinity if that is NaN or the state is not `possible`. */
 KERNEL_FN lane speed_or_infinity(mask possible, lane speed)
 {
-    return choose(possible, smaller(magnitude(speed), splat(INFINITY)), splat(INFINITY));
+    return lane_select(possible, lane_min(lane_abs(speed), splat(INFINITY)), splat(INFINITY));
 }
 
 /* Zero for what is far below the rounding error of `scale`, which keeps subnormal numbers away. Unlike a
  * processor's flush-to-zero mode, this gives the same bits everywhere. */
-KERNEL_FN lane without_negligible(lane value, lane scale)
+KERNEL_FN lane flush_to_zero(lane value, lane scale)
 {
-    const lane share = splat(SINGLE_PRECISION ? 0x1p-40 : MIXED_PRECISION ? 0x1p-60 : 0x1p-120);
-    return choose(below(magnitude(value), scale * share), splat(0), value);
+    const lane fraction = splat(SINGLE_PRECISION ? 0x1p-40 : MIXED_PRECISION ? 0x1p-60 : 0x1p-120);
+    return lane_select(lane_less(lane_abs(value), scale * fraction), splat(0), value);
 }
 
 /* 0, 1, 2, ... across the lane. */
@@ -99,10 +102,10 @@ KERNEL_FN lane symmetric_sum(const lane terms[], int count)
 {
     if (count < 3)
         return count == 1 ? terms[0] : terms[0] + terms[1];
-    const mask rising = below(terms[0], terms[1]);
-    const lane low = choose(rising, terms[0], terms[1]), high = choose(rising, terms[1], terms[0]);
-    const lane middle = larger(low, smaller(high, terms[2]));
-    return (smaller(terms[2], low) + larger(terms[2], high)) + middle;
+    const mask rising = lane_less(terms[0], terms[1]);
+    const lane low = lane_select(rising, terms[0], terms[1]), high = lane_select(rising, terms[1], terms[0]);
+    const lane middle = lane_max(low, lane_min(high, terms[2]));
+    return (lane_min(terms[2], low) + lane_max(terms[2], high)) + middle;
 }
 
 /* start + a . b for up to two terms, with the same bits in either order. */

@@ -1,4 +1,5 @@
-/* Yee's scheme for the TM equations: epsilon Ez_t = Hy_x - Hx_y, mu Hx_t = -Ez_y, mu Hy_t = Ez_x. */
+/* The scheme of Yee, "Numerical solution of initial boundary value problems involving Maxwell's equations in
+ * isotropic media", for the TM equations: epsilon Ez_t = Hy_x - Hx_y, mu Hx_t = -Ez_y, mu Hy_t = Ez_x. */
 #pragma once
 
 #include "kernels/math/lane.h"
@@ -12,14 +13,12 @@ typedef struct {
 
 SHARED_FN yee_stencil stencil_for(const yee_layout *fields, yee_span span)
 {
-    const yee_stencil stencil = {
+    return (yee_stencil){
         (real)span.x,       (real)span.y, fields->width, fields->row_stride, fields->component_stride,
         fields->mode_stride};
-    return stencil;
 }
 
-/* The change in a component times its epsilon or mu, from the differences along x and y of the other field.
- */
+/* Returns a component's change times its epsilon or mu, from the other field's differences along x and y. */
 KERNEL_FN lane curl_of(yee_stencil s, int component, lane along_x, lane along_y)
 {
     return component == EZ ? s.x * along_x - s.y * along_y : component == HX ? -s.y * along_y : s.x * along_x;
@@ -35,12 +34,11 @@ KERNEL_FN lane curl(yee_stencil s, int component, const real *site)
     return curl_of(s, component, difference, difference);
 }
 
-/* Ahead of a wave the scheme leaves a tail that falls through the slow subnormal numbers, unless it is cut.
- */
+/* Ahead of a wave the scheme leaves ever smaller numbers, which are cut off before they are subnormal. */
 KERNEL_FN lane changed(int component, lane value, lane coefficient, lane change)
 {
     const lane sum = mul_add(coefficient, change, value);
-    return component == EZ ? without_negligible(sum, splat(SINGLE_PRECISION ? 0x1p-40 : 0x1p-680)) : sum;
+    return component == EZ ? flush_to_zero(sum, splat(SINGLE_PRECISION ? 0x1p-40 : 0x1p-680)) : sum;
 }
 
 KERNEL_FN void change_site(yee_stencil s, int component, real *site, lane coefficient, lane change)
@@ -77,7 +75,7 @@ KERNEL_FN void apply_triangular(const real *factor, ptrdiff_t stride, int size, 
     }
 }
 
-/* Some lines of `size` modes each, at a site in a band; see band_plan. */
+/* Steps some lines of `size` modes each, at a site in a band; see band_plan. */
 KERNEL_FN void step_lines(yee_stencil s, const band_plan *bands, int component, real *site,
                           const real *factors, const int *modes, int size, int lines)
 {
@@ -85,7 +83,7 @@ KERNEL_FN void step_lines(yee_stencil s, const band_plan *bands, int component, 
     for (int i = 0; i < size; i++)
         unrolled_for (int n = 0; n < lines; n++)
             curls[i][n] = curl(s, component, site + modes[n * size + i] * s.mode_stride);
-    const ptrdiff_t stride = bands->patch_sites;
+    const ptrdiff_t stride = bands->group_sites;
     unrolled_for (int direct = 0; direct < 2; direct++) {
         if (!(direct ? bands->direct : bands->inverse))
             continue;
@@ -135,39 +133,39 @@ KERNEL_FN real coefficient_at(const yee_medium *media, int count, int component,
     return level != level ? (real)0 : (real)media[medium_at(media, count, level)].coefficients[component];
 }
 
-/* One part of a survey, for a lane of columns. The energy has H at the half steps before and after Ez. */
-KERNEL_FN void survey_part(const yee_plan *plan, yee_stencil s, const real *fields, const real *coefficients,
-                           int part, int column, real *sums)
+/* Takes one part of the diagnostics, for a lane of columns. The energy has H before and after Ez in time. */
+KERNEL_FN void diagnose_part(const yee_plan *plan, yee_stencil s, const real *fields,
+                             const real *coefficients, int part, int column, real *sums)
 {
-    lane energy = splat(0), highest = splat(-INFINITY), deepest = splat(-INFINITY);
-    for (int row = part ? part * SURVEY_ROWS : plan->own_rows[0];
-         row < (part + 1) * SURVEY_ROWS && row < plan->own_rows[1]; row++) {
+    lane energy = splat(0), highest = splat(-INFINITY), negated_min = splat(-INFINITY);
+    for (int row = part ? part * DIAGNOSTIC_ROWS : plan->own_rows[0];
+         row < (part + 1) * DIAGNOSTIC_ROWS && row < plan->own_rows[1]; row++) {
         const real *site = fields + site_offset(&plan->fields, 0, EZ, column, row);
-        highest = larger(load(site), highest);
-        deepest = larger(-load(site), deepest);
+        highest = lane_max(load(site), highest);
+        negated_min = lane_max(-load(site), negated_min);
         unrolled_for (int k = 0; k < YEE_COMPONENTS; k++) {
             const lane value = load(site + k * s.component_stride),
                        coefficient = load(coefficients + site_offset(&plan->coefficients, 0, k, column, row));
-            const mask stepped = below(splat(0), coefficient);
-            const lane flux = value / choose(stepped, coefficient, splat(1));
-            energy += choose(stepped, value * (k == EZ ? flux : flux - curl(s, k, site)), splat(0));
+            const mask stepped = lane_less(splat(0), coefficient);
+            const lane flux = value / lane_select(stepped, coefficient, splat(1));
+            energy += lane_select(stepped, value * (k == EZ ? flux : flux - curl(s, k, site)), splat(0));
         }
     }
-    sums += (ptrdiff_t)part * SURVEY_COUNT * s.mode_stride + column;
-    store(sums + SURVEY_ENERGY * s.mode_stride, energy);
-    store(sums + SURVEY_HIGHEST * s.mode_stride, highest);
-    store(sums + SURVEY_DEEPEST * s.mode_stride, deepest);
+    sums += (ptrdiff_t)part * DIAGNOSTIC_COUNT * s.mode_stride + column;
+    store(sums + DIAGNOSTIC_ENERGY * s.mode_stride, energy);
+    store(sums + DIAGNOSTIC_MAX * s.mode_stride, highest);
+    store(sums + DIAGNOSTIC_NEGATED_MIN * s.mode_stride, negated_min);
 }
 
-KERNEL_FN void survey_column(const yee_plan *plan, const real *sums, int column, double *survey)
+KERNEL_FN void diagnose_column(const yee_plan *plan, const real *sums, int column, double *diagnostics)
 {
-    for (int n = 0; n < SURVEY_COUNT; n++) {
-        double whole = n == SURVEY_ENERGY ? 0 : -(double)INFINITY;
-        for (int part = 0; part < survey_parts(plan); part++) {
+    for (int n = 0; n < DIAGNOSTIC_COUNT; n++) {
+        double whole = n == DIAGNOSTIC_ENERGY ? 0 : -(double)INFINITY;
+        for (int part = 0; part < diagnostics_parts(plan); part++) {
             const double value =
-                (double)sums[((ptrdiff_t)part * SURVEY_COUNT + n) * plan->fields.mode_stride + column];
-            whole = n == SURVEY_ENERGY ? whole + value : value > whole ? value : whole;
+                (double)sums[((ptrdiff_t)part * DIAGNOSTIC_COUNT + n) * plan->fields.mode_stride + column];
+            whole = n == DIAGNOSTIC_ENERGY ? whole + value : value > whole ? value : whole;
         }
-        survey[(ptrdiff_t)n * plan->fields.columns + column] = whole;
+        diagnostics[(ptrdiff_t)n * plan->fields.columns + column] = whole;
     }
 }

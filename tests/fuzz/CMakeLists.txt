@@ -9,7 +9,7 @@ include(../../cmake/hdf5.cmake)
 
 get_filename_component(root ../.. ABSOLUTE)
 file(GLOB sources CONFIGURE_DEPENDS ${root}/host/base/*.c ${root}/host/case/*.c ${root}/host/input/*.c
-     ${root}/host/mesh/*.c)
+     ${root}/host/equations/*.c ${root}/host/mesh/*.c)
 add_library(parsers STATIC ${sources})
 target_include_directories(parsers PUBLIC ${root} ${root}/include)
 target_compile_definitions(parsers PUBLIC _GNU_SOURCE CASES_FROM_LIBRARY="")

@@ -13,7 +13,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     ms_error error;
     const bool loaded = accepted(load_initial_table(setup, &(ms_options){0}, &error), &error, path);
     for (int cell = 0; loaded && cell < setup->grid.cells[0]; cell++) {
-        double state[STATE_COUNT] = {NAN};
+        double state[MAX_COMPONENTS] = {NAN};
         sample_table(setup, (const int[MAX_AXES]){cell}, state);
         PROMISE(!isnan(state[0]));
     }

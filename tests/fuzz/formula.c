@@ -28,19 +28,19 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     static expression graph;
     static arena memory;
     static node *names;
-    const source_place place = {"formula", 1};
+    const source_location location = {"formula", 1};
     if (!names)
-        PROMISE(read_yaml(&memory, "[{a: 2, r: sqrt(x^2 + y^2), b: a*r*k}, {k: 0}]", place, &names, NULL) ==
-                MS_OK);
+        PROMISE(read_yaml(&memory, "[{a: 2, r: sqrt(x^2 + y^2), b: a*r*k}, {k: 0}]", location, &names,
+                          NULL) == MS_OK);
     const formula_scope scope = {~0U, 0.1, names->first, names->last, NULL};
     text_buffer text = {0};
     ms_error error;
     int result;
     append_bytes(&text, (const char *)data, size);
-    if (accepted(decode_text(place.source, &text, &error), &error, place.source)) {
-        const node source = {.kind = NODE_TEXT, .text = text.data, .place = place};
+    if (accepted(decode_text(location.source, &text, &error), &error, location.source)) {
+        const node source = {.kind = NODE_TEXT, .text = text.data, .location = location};
         const bool parsed =
-            accepted(parse_formula(&source, &scope, &graph, &result, &error), &error, place.source);
+            accepted(parse_formula(&source, &scope, &graph, &result, &error), &error, location.source);
         for (int order = 0; parsed && order <= 2 && !graph.overflowed; order++) {
             compare_with_bytecode(&graph, result);
             result = order < 2 ? derivative_term(&graph, result, VARIABLE_U) : result;

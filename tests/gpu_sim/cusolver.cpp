@@ -20,7 +20,7 @@ struct cusolverSpContext {
 
 struct csrqrInfo {
     csr_pattern pattern;
-    int most_in_batch;
+    int max_in_batch;
     size_t taken_bytes; /* at the first solve */
 };
 
@@ -75,13 +75,13 @@ cusolverStatus_t cusolverSpXcsrqrAnalysisBatched(cusolverSpHandle_t handle, int 
 
 static size_t buffer_bytes(const csrqrInfo *info)
 {
-    return sizeof(double) * info->pattern.rows * info->most_in_batch;
+    return sizeof(double) * info->pattern.rows * info->max_in_batch;
 }
 
 /* For the factors, which fill in. */
 static size_t internal_bytes(const csrqrInfo *info)
 {
-    return 3 * sizeof(double) * info->pattern.entries * info->most_in_batch;
+    return 3 * sizeof(double) * info->pattern.entries * info->max_in_batch;
 }
 
 static void require_analysed(const csrqrInfo *info, csr_pattern given, int columns)
@@ -100,7 +100,7 @@ cusolverStatus_t cusolverSpDcsrqrBufferInfoBatched(cusolverSpHandle_t, int rows,
     const runtime_call call;
     require_analysed(info, {rows, entries, starts, indices}, columns);
     require_on_device(values, (size_t)entries * batch);
-    info->most_in_batch = batch;
+    info->max_in_batch = batch;
     *internal = internal_bytes(info);
     *bytes = buffer_bytes(info);
     return batch < 1 ? CUSOLVER_STATUS_INVALID_VALUE : status_of(call);
@@ -132,7 +132,7 @@ cusolverStatus_t cusolverSpDcsrqrsvBatched(cusolverSpHandle_t handle, int rows, 
 {
     const runtime_call call;
     require_analysed(info, {rows, entries, starts, indices}, columns);
-    require(batch >= 1 && batch <= info->most_in_batch,
+    require(batch >= 1 && batch <= info->max_in_batch,
             "the batch is larger than the one that the buffer was sized for");
     require(right != x, "the solution would overwrite the right-hand side");
     require_on_device(values, (size_t)entries * batch);

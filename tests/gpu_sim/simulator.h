@@ -55,6 +55,7 @@ void run_grid(const std::function<void()> &thread, dim3 grid, dim3 block, size_t
 
 /* Puts work off until something waits for it. */
 cudaError_t enqueue(cudaStream_t stream, std::function<void()> work);
+/* Only the streams that this thread made count, since another thread's belong to another run. */
 bool work_is_pending();
 
 /* accesses.cpp */

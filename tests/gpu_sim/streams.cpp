@@ -5,6 +5,7 @@
 #include <list>
 #include <memory>
 #include <set>
+#include <thread>
 #include <vector>
 
 #include "simulator.h"
@@ -37,6 +38,7 @@ using namespace gpu_sim;
 
 struct CUstream_st {
     int device = selected_device();
+    std::thread::id creator = std::this_thread::get_id();
     std::shared_ptr<work_queue> queue = std::make_shared<work_queue>();
     moment end() const { return {queue, queue->done + queue->waiting.size()}; }
 };
@@ -66,7 +68,7 @@ cudaError_t gpu_sim::enqueue(cudaStream_t stream, std::function<void()> work)
 bool gpu_sim::work_is_pending()
 {
     for (cudaStream_t stream : streams)
-        if (!stream->queue->waiting.empty())
+        if (stream->creator == std::this_thread::get_id() && !stream->queue->waiting.empty())
             return true;
     return false;
 }

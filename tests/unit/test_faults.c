@@ -2,7 +2,6 @@
  * calls here, and under the sanitizers a leak fails the test. */
 #include <errno.h>
 #include <execinfo.h>
-#include <ftw.h>
 #include <hdf5.h>
 #include <pthread.h>
 #include <stdio.h>
@@ -11,13 +10,13 @@
 #include "testing.h"
 
 /* A place is a call and its caller. Beneath them on the stack are this file, and maybe a sanitizer. */
-enum { FRAMES = 6, MOST_PLACES = 1 << 14 };
+enum { FRAMES = 6, MAX_PLACES = 1 << 14 };
 
 static struct {
     pthread_mutex_t lock;
     bool armed;
     const char *failed; /* the function, in this run */
-    uintptr_t places[MOST_PLACES];
+    uintptr_t places[MAX_PLACES];
     int count;
     unsigned functions; /* a bit for each that has failed */
 } faults = {.lock = PTHREAD_MUTEX_INITIALIZER};
@@ -33,7 +32,7 @@ static bool must_fail(const char *function, int number, int cause, const void *c
             place = (uintptr_t)call * 1000003 + (uintptr_t)callers[n];
     for (int n = 0; fresh && n < faults.count; n++)
         fresh = faults.places[n] != place;
-    if (fresh && faults.count < MOST_PLACES) {
+    if (fresh && faults.count < MAX_PLACES) {
         faults.places[faults.count++] = place;
         faults.failed = function;
         faults.functions |= 1U << number;
@@ -75,13 +74,6 @@ WRAP(H5Dwrite, herr_t, -1, ENOSPC, (hid_t a, hid_t b, hid_t c, hid_t d, hid_t e,
 
 static char directory[] = "/tmp/machstem-faults-XXXXXX";
 static file_path output;
-
-static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place)
-{
-    return (void)status, (void)kind, (void)place, remove(path);
-}
-
-static void remove_tree(const char *path) { (void)nftw(path, remove_entry, 8, FTW_DEPTH | FTW_PHYS); }
 
 /* Each case stops once and resumes, unless it is sampled. */
 static ms_status run_case(const char *const *words, bool pictures, ms_error *error)
@@ -161,7 +153,7 @@ TEST(every_place_fails_once_and_the_run_can_be_resumed)
     fail_everywhere(cases[1], true);
     remove_tree(directory);
     print_message("%d places\n", faults.count);
-    assert_true(faults.count < MOST_PLACES);
+    assert_true(faults.count < MAX_PLACES);
     assert_int_equal(faults.functions, (1U << __COUNTER__) - 1);
 }
 

@@ -10,7 +10,7 @@ static double evaluate_text(const char *text, double u, bool derivative)
 {
     static expression graph;
     static instruction code[MAX_TERMS];
-    const node source = {.kind = NODE_TEXT, .text = text, .place = {"test", 1}};
+    const node source = {.kind = NODE_TEXT, .text = text, .location = {"test", 1}};
     const formula_scope scope = {.variables = ~(1U << VARIABLE_Z), .cell_width = 0.25};
     int result;
     error = (ms_error){0};

@@ -33,7 +33,7 @@ static double entry_of(const sparse_matrix *matrix, int row, int column)
 /* Every entry, those outside the pattern too, at stages that are the old state with some noise. */
 static void check_jacobian(const char *equation, const char *grid, const char *scheme)
 {
-    enum { MOST_UNKNOWNS = 120 };
+    enum { MAX_UNKNOWNS = 120 };
     static unsigned short seed[3] = {11};
     ms_simulation *simulation = simulate(equation, grid, scheme);
     volume_solver *self = (volume_solver *)simulation->method;
@@ -41,8 +41,8 @@ static void check_jacobian(const char *equation, const char *grid, const char *s
     volume_task step = {.from = self->register_of[0], .times = {0.1}, .dt = 0.2};
     const int count = sweep->system.cells * sweep->system.matrix.block;
     double *unknowns = vector_of(&sweep->system, VECTOR_UNKNOWNS),
-           *residual = vector_of(&sweep->system, VECTOR_RESIDUAL), above[MOST_UNKNOWNS];
-    assert_in_range(count, 1, MOST_UNKNOWNS);
+           *residual = vector_of(&sweep->system, VECTOR_RESIDUAL), above[MAX_UNKNOWNS];
+    assert_in_range(count, 1, MAX_UNKNOWNS);
     assert_int_equal(begin_step(self, sweep, &step, NULL), MS_OK);
     assert_int_equal(run_task(self, sweep, TASK_guess_unknowns, step, NULL), MS_OK);
     for (int n = 0; n < count; n++)

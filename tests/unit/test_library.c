@@ -145,13 +145,43 @@ TEST(a_sampled_case_has_statistics_at_its_output_times)
     ms_simulation_free(simulation);
 }
 
+TEST(options_by_key_override_the_structure_until_they_are_removed)
+{
+    const ms_options options = {.backend = MS_BACKEND_CPU, .threads = 1};
+    ms_case *description = NULL;
+    assert_int_equal(ms_case_load(CASES "sod.yaml", &description, &error), MS_OK);
+    assert_int_equal(ms_case_set_option(description, "thraeds", "2", &error), MS_BAD_INPUT);
+    assert_contains(error.message, "did you mean 'threads'");
+    assert_int_equal(ms_case_set_option(description, "precision", "half", &error), MS_BAD_INPUT);
+    assert_int_equal(ms_case_set_option(description, "threads", "2", &error), MS_OK);
+    for (int removed = 0; removed < 2; removed++) {
+        ms_simulation *simulation = NULL;
+        ms_statistics now;
+        double mass;
+        assert_int_equal(ms_case_set_option(description, "precision", removed ? NULL : "single", &error),
+                         MS_OK);
+        assert_int_equal(ms_simulation_create(description, &options, &simulation, &error), MS_OK);
+        ms_get_statistics(simulation, &now);
+        assert_int_equal(now.precision, removed ? MS_DOUBLE : MS_SINGLE);
+        assert_int_equal(now.threads, 2);
+        assert_int_equal(ms_get_figure(simulation, "mass", &mass, &error), MS_OK);
+        assert_near(mass, (1 + 0.125) / 2, 1e-15);
+        assert_int_equal(ms_get_figure(simulation, "mas", &mass, &error), MS_BAD_INPUT);
+        assert_contains(error.message, "did you mean 'mass'");
+        ms_simulation_free(simulation);
+    }
+    ms_case_free(description);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(advancing_lands_on_the_time_and_gives_the_fields),
-                                       cmocka_unit_test(maxwell_fields_are_written_at_the_nodes),
-                                       cmocka_unit_test(a_sampled_case_has_statistics_at_its_output_times),
-                                       cmocka_unit_test(a_written_field_acts_like_initial_data),
-                                       cmocka_unit_test(bad_requests_change_nothing),
-                                       cmocka_unit_test(a_failed_solution_keeps_its_last_good_state)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(advancing_lands_on_the_time_and_gives_the_fields),
+        cmocka_unit_test(maxwell_fields_are_written_at_the_nodes),
+        cmocka_unit_test(a_sampled_case_has_statistics_at_its_output_times),
+        cmocka_unit_test(a_written_field_acts_like_initial_data),
+        cmocka_unit_test(bad_requests_change_nothing),
+        cmocka_unit_test(options_by_key_override_the_structure_until_they_are_removed),
+        cmocka_unit_test(a_failed_solution_keeps_its_last_good_state)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

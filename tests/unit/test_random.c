@@ -4,8 +4,8 @@
 #include <gsl/gsl_integration.h>
 #include <gsl/gsl_sf_legendre.h>
 
-#include "host/solvers/random/basis.h"
-#include "host/solvers/random/moments.h"
+#include "host/random/basis.h"
+#include "host/random/moments.h"
 
 /* GSL's tables of this size are exact to rounding. */
 enum { GAUSS_POINTS = 64 };

@@ -1,11 +1,11 @@
 #include "testing.h"
 
-#include "host/solvers/riemann.h"
+#include "host/equations/euler.h"
+#include "host/exact/riemann.h"
 
 static riemann_solution solve(const double left[3], const double right[3], double gamma)
 {
-    const riemann_problem data = {{{left[0], left[1], 0, 0, left[2]}, {right[0], right[1], 0, 0, right[2]}},
-                                  0};
+    const riemann_problem data = {{{left[0], left[1], left[2]}, {right[0], right[1], right[2]}}, 0};
     return solve_riemann(&data, gamma);
 }
 
@@ -28,10 +28,9 @@ TEST(star_states_are_the_published_ones)
 }
 
 /* Adds `amount` times the conserved variables, and `flow` times their flux. */
-static void accumulate(const double state[STATE_COUNT], double gamma, double amount, double flow,
-                       double sums[3])
+static void accumulate(const double state[3], double gamma, double amount, double flow, double sums[3])
 {
-    const double rho = state[STATE_RHO], u = state[STATE_U], p = state[STATE_P];
+    const double rho = state[GAS_RHO], u = state[GAS_U], p = state[GAS_P];
     const double energy = p / (gamma - 1) + rho * u * u / 2;
     sums[0] += amount * rho + flow * rho * u;
     sums[1] += amount * rho * u + flow * (rho * u * u + p);
@@ -45,7 +44,7 @@ TEST(random_solutions_conserve_and_some_hold_a_vacuum)
     unsigned short seed[3] = {4, 5, 6};
     int vacuums = 0;
     for (int n = 0; n < 40; n++) {
-        double sides[2][3], balance[3] = {0}, state[STATE_COUNT];
+        double sides[2][3], balance[3] = {0}, state[3];
         for (int side = 0; side < 2; side++) {
             sides[side][0] = uniform(seed, 0.5, 2);
             sides[side][1] = uniform(seed, -3, 7) * (side ? 1 : -1);

@@ -34,7 +34,7 @@ static void draw_problem(unsigned short seed[3], char *yaml, size_t size)
 }
 
 /* Mass, momentum and energy. False unless density and pressure are positive. */
-static bool add_up(ms_simulation *simulation, double totals[VARIABLES])
+static bool allreduce_sum(ms_simulation *simulation, double totals[VARIABLES])
 {
     static const char *const names[] = {"rho", "u", "p"};
     double fields[VARIABLES][CELLS];
@@ -56,9 +56,9 @@ static ms_status solve(ms_simulation *simulation, ms_error *error)
     double before[VARIABLES] = {0}, after[VARIABLES] = {0};
     ms_statistics start;
     ms_get_statistics(simulation, &start);
-    assert_true(add_up(simulation, before));
+    assert_true(allreduce_sum(simulation, before));
     TRY(ms_advance(simulation, start.end_time, error));
-    if (!add_up(simulation, after))
+    if (!allreduce_sum(simulation, after))
         return FAIL(error, MS_SOLUTION_FAILED, "the gas is not positive");
     const double scales[] = {before[RHO], sqrt(before[RHO] * before[P]), before[P]};
     for (int n = 0; n < VARIABLES; n++)

@@ -61,7 +61,7 @@ static double ode_error(const stiff_ode *ode, const spectral_stepper *stepper, i
                                .next = s + 1 == tableau.stages ? (real *)&next : NULL,
                                .plane = 1,
                                .low_plane = 1,
-                               .forcing_gain = dt,
+                               .forcing_scale = dt,
                                .stage = s,
                                .moves = true};
             for (int j = 0; j < STAGE_WEIGHTS; j++)
@@ -147,13 +147,13 @@ TEST(weights_are_accurate_for_any_z)
     }
 }
 
-static term_list build(arena *memory, const corrector_choice *choice, const corrector_recipe *recipe)
+static term_list build(arena *memory, const corrector_choice *choice, const corrector_inputs *inputs)
 {
     term_list corrector = {0};
-    corrector_workshop workshop = {0};
+    corrector_workspace workspace = {0};
     assert_true(allocate_corrector(choice, memory, &corrector) &&
-                allocate_workshop(choice, memory, &workshop));
-    build_corrector(choice, recipe, &workshop, &corrector);
+                allocate_workspace(choice, memory, &workspace));
+    build_corrector(choice, inputs, &workspace, &corrector);
     return corrector;
 }
 
@@ -189,7 +189,7 @@ TEST(the_corrector_of_a_sine_has_the_printed_coefficients)
     const double complex data[6] = {0, -0.5 * I};
     arena memory = {0};
     const term_list theta = build(&memory, &(corrector_choice){.level = 2, .iterations = 4, .terms = 500},
-                                  &(corrector_recipe){data, 5, 0.5, 1, 1e-16});
+                                  &(corrector_inputs){data, 5, 0.5, 1, 1e-16});
     assert_int_equal(theta.ends[4], COUNT_OF(printed));
     for (int n = 0; n < COUNT_OF(printed); n++) {
         const int k = printed[n].mode;
@@ -216,7 +216,7 @@ TEST(any_corrector_keeps_its_bound_and_its_data_and_knows_its_residual)
             .level = 2, .iterations = trial % 5, .terms = (int)uniform(seed, 1, 200)};
         arena memory = {0};
         term_list theta =
-            build(&memory, &choice, &(corrector_recipe){data, modes, uniform(seed, -1, 1), 1, 0});
+            build(&memory, &choice, &(corrector_inputs){data, modes, uniform(seed, -1, 1), 1, 0});
         assert_true(theta.ends[modes] <= choice.terms + modes);
         const double s = uniform(seed, -1, 1), h = 1e-7;
         for (int k = 1; k <= modes; k++) {

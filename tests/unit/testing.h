@@ -1,11 +1,13 @@
 /* cmocka, and what the unit tests share. */
 #pragma once
 
+#include <ftw.h>
 #include <math.h>
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -32,3 +34,10 @@ static inline double uniform(unsigned short seed[3], double low, double high)
 {
     return low + (high - low) * erand48(seed);
 }
+
+static inline int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place)
+{
+    return (void)status, (void)kind, (void)place, remove(path);
+}
+
+static inline void remove_tree(const char *path) { (void)nftw(path, remove_entry, 8, FTW_DEPTH | FTW_PHYS); }

@@ -19,6 +19,7 @@ static const struct {
              {'P', "output", "FILE.png", "where to write (default: beside the frame)"},
              {'s', "set", "KEY=VALUE", "override a key, such as time.end=0.1; the value is YAML; repeatable"},
              {'b', "backend", "NAME", "auto (a GPU where that is likely to be faster), cpu or cuda"},
+             {'d', "device", "N", "which GPU to take, counted from 0 (default: the first)"},
              {'p', "precision", "NAME", "double, mixed (nearly as accurate, and faster) or single"},
              {'t', "threads", "N", "CPU threads (default: all)"},
              {'q', "quiet", NULL, "print nothing but errors"},
@@ -121,6 +122,9 @@ static bool apply_flag(int code, char *value, request *wanted)
     case 'N':
         good = read_sizes(value, wanted);
         break;
+    case 'd':
+        wanted->device = value;
+        break;
     case 'R':
         wanted->scheme = value;
         break;
@@ -151,11 +155,7 @@ static bool apply_flag(int code, char *value, request *wanted)
     return good;
 }
 
-static void print_notice(const char *message, void *context)
-{
-    (void)context;
-    fprintf(stderr, "%s\n", message);
-}
+static void print_notice(const char *message, UNUSED void *context) { fprintf(stderr, "%s\n", message); }
 
 int parse_arguments(const command *chosen, int count, char **arguments, request *wanted)
 {
@@ -192,6 +192,8 @@ int parse_arguments(const command *chosen, int count, char **arguments, request 
 ms_status load_case(const request *wanted, ms_case **loaded, ms_error *error)
 {
     ms_status status = ms_case_load(wanted->operand, loaded, error);
+    if (status == MS_OK)
+        status = ms_case_set_option(*loaded, "device", wanted->device, error);
     for (int n = 0; status == MS_OK && n < wanted->override_count; n++) {
         char *equals = strchr(wanted->overrides[n], '=');
         *equals = '\0';

@@ -9,7 +9,7 @@
 #include "bench_report.h"
 
 static const double seconds_per_row = 0.25;
-enum { MOST_RUNS_PER_ROW = 50 };
+enum { MAX_RUNS_PER_ROW = 50 };
 
 typedef struct {
     const request *wanted;
@@ -67,7 +67,7 @@ static ms_status time_run(benchmark *bench, ms_statistics *timed)
 static void measure_row(benchmark *bench)
 {
     bench_row row = {.name = ms_case_name(bench->description), .scheme = bench->scheme};
-    for (int run = 0; run < MOST_RUNS_PER_ROW && row.timed.stepping_seconds < seconds_per_row; run++)
+    for (int run = 0; run < MAX_RUNS_PER_ROW && row.timed.stepping_seconds < seconds_per_row; run++)
         if (time_run(bench, &row.timed) != MS_OK || lacks_precision(bench, &row.timed))
             return;
     if (row.timed.steps || row.timed.sample_steps)
@@ -100,7 +100,7 @@ static void measure_sizes(benchmark *bench)
             measure_row(bench);
 }
 
-/* Double precision comes first, so a case that is refused after it is refused for its precision. */
+/* Double precision comes first, so if the case is refused in another, the precision must be the reason. */
 static void measure_precisions(benchmark *bench)
 {
     for (int n = 0; n < COUNT_OF(precisions_by_accuracy) && bench->error.status == MS_OK; n++) {
@@ -123,9 +123,8 @@ static void measure_scheme(benchmark *bench, const char *scheme)
         measure_precisions(bench);
 }
 
-static void measure_listed(const char *group, const char *name, const char *summary, void *context)
+static void measure_listed(const char *group, const char *name, UNUSED const char *summary, void *context)
 {
-    (void)summary;
     if (strcmp(group, "reconstruction") == 0)
         measure_scheme(context, name);
 }
@@ -181,9 +180,8 @@ static void measure_backend(benchmark *bench, ms_backend backend)
         measure_case(bench, "shocks", false);
 }
 
-static void find_gpu(const char *group, const char *name, const char *summary, void *found)
+static void find_gpu(UNUSED const char *group, const char *name, const char *summary, void *found)
 {
-    (void)group;
     const char none[] = "none: ";
     if (strcmp(name, backend_names[MS_BACKEND_CUDA]) == 0 &&
         !(*(bool *)found = strncmp(summary, none, strlen(none)) != 0))

@@ -50,9 +50,8 @@ static void print_processor(void)
     print_member("processor", model);
 }
 
-static void print_device(const char *group, const char *name, const char *summary, void *backend)
+static void print_device(UNUSED const char *group, const char *name, const char *summary, void *backend)
 {
-    (void)group;
     if (strcmp(name, backend) == 0)
         print_member("device_details", summary);
 }

@@ -3,6 +3,7 @@
 
 #include <machstem.h>
 
+#define UNUSED __attribute__((unused))
 #define COUNT_OF(array) ((int)(sizeof(array) / sizeof *(array)))
 
 enum { MAX_SIZES = 16 };
@@ -15,7 +16,7 @@ extern const ms_precision precisions_by_accuracy[3];
 
 /* What the user typed after the command's name. */
 typedef struct {
-    const char *operand, *output, *scheme;
+    const char *operand, *output, *scheme, *device;
     char **overrides;
     int override_count;
     ms_options options;
@@ -42,7 +43,7 @@ int report(const ms_error *error);
 
 ms_status out_of_memory(ms_error *error);
 
-/* Loads the operand and applies each --set. */
+/* Loads the operand and applies --device and each --set. */
 ms_status load_case(const request *wanted, ms_case **loaded, ms_error *error);
 
 int run_command(const request *wanted);

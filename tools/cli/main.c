@@ -9,19 +9,19 @@
 #include "cli.h"
 
 static const command commands[] = {
-    {"run", "CASE", "Solve a case: a file, or the name of an installed case", "osbptqfrm",
+    {"run", "CASE", "Solve a case: a file, or the name of an installed case", "osbdptqfrm",
      "machstem run double-mach --set grid.cells=[1600,400] -o fine", run_command},
-    {"check", "CASE", "Validate a case; print it with its defaults, and the memory it needs", "sbpt",
+    {"check", "CASE", "Validate a case; print it with its defaults, and the memory it needs", "sbdpt",
      "machstem check sod > my-case.yaml", check_command},
-    {"converge", "CASE", "Print errors and orders on a series of grids", "sbptqNj",
+    {"converge", "CASE", "Print errors and orders on a series of grids", "sbdptqNj",
      "machstem converge vortex --cells 40,80,160", converge_command},
     {"plot", "DIR|FRAME", "Draw a frame, or the last one in a directory", "PFCSBT",
      "machstem plot double-mach --field p --contours 30 -o pressure.png", plot_command},
-    {"list", "[cases|schemes|devices]", "Show what is installed and what this machine offers", "",
+    {"list", "[cases|schemes|devices|options]", "Show what is installed and what this machine offers", "",
      "machstem list cases", list_command},
-    {"bench", "[CASE]", "Measure throughput by scheme, precision, size and back end", "sbptNRj",
+    {"bench", "[CASE]", "Measure throughput by scheme, precision, size and back end", "sbdptNRj",
      "machstem bench --scheme weno5-z --cells 512,4096", bench_command},
-    {"selftest", "", "Check the GPU against the CPU", "t", "machstem selftest", selftest_command}};
+    {"selftest", "", "Check the GPU against the CPU", "dt", "machstem selftest", selftest_command}};
 
 int refuse(const char *format, ...)
 {

@@ -6,7 +6,7 @@
 #include "cli.h"
 #include "trial.h"
 
-/* How far those two kinds may differ, in rounding errors. Newton's tolerance is 1e-10. */
+/* How many rounding errors runs may differ by, with transforms or with Newton's tolerance of 1e-10. */
 enum { TRANSFORMS = 200, NEWTON = 450000 };
 
 #define SET(...) .overrides = {__VA_ARGS__}
@@ -39,6 +39,8 @@ static const trial trials[] = {
     {"local-lax-friedrichs", "riemann-3", 2,
      SET({"grid.cells", "[37, 23]"}, {"scheme.flux", "local-lax-friedrichs"})},
     {"roe", "riemann-3", 2, SET({"grid.cells", "[37, 23]"}, {"scheme.flux", "roe"})},
+    {"samples of a gas", "random-sod", 1,
+     SET({"grid.cells", "301"}, {"time.end", "0.01"}, {"uncertainty.samples", "5"})},
     {"Maxwell, driven", "plane-wave", 9,
      SET({"grid.cells", "[45, 23]"}, {"uncertainty", "null"}, {"equation.interfaces", "[0, 1]"})},
     {"Maxwell, chaos", "random-interfaces", 5,
@@ -55,8 +57,7 @@ static const trial trials[] = {
      SET({"time", "{end: 0.003, dt: 0.001}"}, {"uncertainty.samples", "16"}), .field = "u_mean",
      .roundings = TRANSFORMS}};
 
-/* These have double precision only. An odd number of unknowns tries the alignment of the vectors that
- * cuSPARSE is given. */
+/* These need double precision. An odd number of unknowns tests the alignment of cuSPARSE's vectors. */
 static const trial implicit_trials[] = {
     {"implicit, a line", "viscous-burgers", 2, SET({"grid.cells", "301"}), .field = "u", .roundings = NEWTON},
     {"implicit, a gas", "siweno-sod", 2, SET({"grid.cells", "41"}), .field = "energy", .roundings = NEWTON},
@@ -71,6 +72,7 @@ static const trial implicit_trials[] = {
 
 typedef struct {
     ms_options options;
+    const char *device;
     int passed, failed;
     ms_error error;
 } selftest;
@@ -78,8 +80,10 @@ typedef struct {
 static void try_precision(selftest *test, comparison *compare, const trial *wanted, ms_precision precision)
 {
     verdict found = {0};
+    trial on_device = *wanted;
+    on_device.device = test->device;
     test->options.precision = precision;
-    if (test->error.status != MS_OK || compare(wanted, &test->options, &found, &test->error) != MS_OK ||
+    if (test->error.status != MS_OK || compare(&on_device, &test->options, &found, &test->error) != MS_OK ||
         found.skipped)
         return;
     if (test->passed + test->failed == 0)
@@ -95,9 +99,8 @@ static void try_each_precision(selftest *test, comparison *compare, const trial 
         try_precision(test, compare, wanted, precisions_by_accuracy[n]);
 }
 
-static void try_scheme(const char *group, const char *name, const char *summary, void *context)
+static void try_scheme(const char *group, const char *name, UNUSED const char *summary, void *context)
 {
-    (void)summary;
     if (strcmp(group, "reconstruction") != 0 && strcmp(group, "stepper") != 0)
         return;
     char key[64];
@@ -108,7 +111,7 @@ static void try_scheme(const char *group, const char *name, const char *summary,
 
 int selftest_command(const request *wanted)
 {
-    selftest test = {.options = {.threads = wanted->options.threads}};
+    selftest test = {.options = {.threads = wanted->options.threads}, .device = wanted->device};
     for (int n = 0; n < COUNT_OF(whole_runs); n++)
         try_each_precision(&test, compare_runs, &whole_runs[n]);
     for (int n = 0; n < COUNT_OF(trials); n++)

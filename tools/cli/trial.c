@@ -26,6 +26,8 @@ static ms_status load_trial(const trial *wanted, ms_case **description, ms_error
     ms_status status = ms_case_load(wanted->installed_case, description, error);
     if (status == MS_OK)
         status = ms_case_set(*description, "output.picture", "false", error);
+    if (status == MS_OK)
+        status = ms_case_set_option(*description, "device", wanted->device, error);
     for (int n = 0; status == MS_OK && n < MAX_OVERRIDES && wanted->overrides[n][0]; n++)
         status = ms_case_set(*description, wanted->overrides[n][0], wanted->overrides[n][1], error);
     return status;
@@ -44,9 +46,9 @@ typedef struct {
     ms_error *error;
 } field_comparison;
 
-static void compare_field(const char *group, const char *name, const char *summary, void *context)
+static void compare_field(UNUSED const char *group, const char *name, UNUSED const char *summary,
+                          void *context)
 {
-    (void)group, (void)summary;
     field_comparison *test = context;
     const char *only = test->wanted->field;
     if (test->found->differs || (only && strcmp(name, only) != 0))
@@ -164,9 +166,9 @@ static ms_status compare_directories(char directories[SIDES][PATH_MAX], verdict 
     return status;
 }
 
-static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place)
+static int remove_entry(const char *path, UNUSED const struct stat *status, UNUSED int kind,
+                        UNUSED struct FTW *place)
 {
-    (void)status, (void)kind, (void)place;
     return remove(path);
 }
 

@@ -11,6 +11,7 @@ typedef struct {
     int roundings;     /* how far a field may differ, in rounding errors of its largest value */
     const char *field; /* the only one to compare, or NULL for all */
     const char *overrides[MAX_OVERRIDES][2];
+    const char *device; /* the GPU's index, or NULL */
 } trial;
 
 typedef struct {

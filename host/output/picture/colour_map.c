@@ -24,9 +24,10 @@ static uint32_t from_oklab(double lightness, double a, double b)
 void make_colour_map(colour_map_kind kind, uint32_t colours[COLOURS])
 {
     for (int n = 0; n < COLOURS; n++) {
-        const double share = (double)n / (COLOURS - 1), hue = (305 - 203 * share) * M_PI / 180;
-        const double chroma = 0.098 + 0.19 * (share - 0.38) * (share - 0.38);
-        colours[n] = kind == MAP_GREY ? from_oklab(0.1 + 0.9 * share, 0, 0)
-                                      : from_oklab(0.28 + 0.65 * share, chroma * cos(hue), chroma * sin(hue));
+        const double fraction = (double)n / (COLOURS - 1), hue = (305 - 203 * fraction) * M_PI / 180;
+        const double chroma = 0.098 + 0.19 * (fraction - 0.38) * (fraction - 0.38);
+        colours[n] = kind == MAP_GREY
+                         ? from_oklab(0.1 + 0.9 * fraction, 0, 0)
+                         : from_oklab(0.28 + 0.65 * fraction, chroma * cos(hue), chroma * sin(hue));
     }
 }

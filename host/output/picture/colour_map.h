@@ -7,5 +7,5 @@ enum { COLOURS = 256 };
 
 typedef enum { MAP_COLOUR, MAP_GREY } colour_map_kind;
 
-/* 0xRRGGBB from dark to light, in equal steps of lightness. */
+/* Fills in colours as 0xRRGGBB, from dark to light in equal steps of lightness. */
 void make_colour_map(colour_map_kind kind, uint32_t colours[COLOURS]);

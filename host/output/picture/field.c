@@ -27,7 +27,7 @@ static double slope_along(const samples *field, int axis, int i, int j)
     return above > below ? rise / ((above - below) * field->grid->width[axis]) : 0;
 }
 
-/* exp(-k |gradient| / its largest value): weak waves show beside shocks. */
+/* The schlieren shade is exp(-k |gradient| / max |gradient|), so that weak waves show beside shocks. */
 static void shade_gradient(const samples *field, double *shades)
 {
     const double contrast = 25;
@@ -53,9 +53,9 @@ static void trace_square(cairo_t *figure, const panel *area, const samples *fiel
                      b = sample_at(field, i + to[0], j + to[1]);
         if ((a < level) == (b < level) || isnan(a + b))
             continue;
-        const double share = (level - a) / (b - a);
-        const double x = (i + 0.5 + from[0] + share * (to[0] - from[0])) / field->columns;
-        const double y = (j + 0.5 + from[1] + share * (to[1] - from[1])) / field->rows;
+        const double fraction = (level - a) / (b - a);
+        const double x = (i + 0.5 + from[0] + fraction * (to[0] - from[0])) / field->columns;
+        const double y = (j + 0.5 + from[1] + fraction * (to[1] - from[1])) / field->rows;
         (crossings++ % 2 ? cairo_line_to : cairo_move_to)(figure, area->left + x * area->width,
                                                           area->top + (1 - y) * area->height);
     }

@@ -22,7 +22,7 @@ typedef struct {
 cairo_t *new_figure(int width, int height, const char *title, const char *caption);
 ms_status save_figure(cairo_t *figure, const char *path, ms_error *error);
 
-/* The range of the finite values, widened if it is no more than rounding. */
+/* Finds the range of the finite values, and widens it if it is no wider than their rounding. */
 interval range_of(const double *values, size_t count);
 
 double page_x(const panel *area, double x);
@@ -33,14 +33,14 @@ void draw_text(cairo_t *figure, double x, double y, double align, const char *te
 
 typedef enum { AXIS_BOTTOM, AXIS_LEFT, AXIS_RIGHT } axis_side;
 
-/* Also outlines the panel. Without a label, the ticks get no numbers. */
+/* Draws an axis and the panel's border. Without a label, the ticks get no numbers. */
 void draw_axis(cairo_t *figure, const panel *area, axis_side side, const char *label);
 
 /* Fills a panel with an image whose first row is at the bottom. */
 void paint_image(cairo_t *figure, const panel *area, const double *values, int columns, int rows,
                  interval range, const uint32_t colours[COLOURS]);
 
-/* To the right of a panel. */
+/* Draws the bar to the right of a panel. */
 void draw_colour_bar(cairo_t *figure, const panel *area, interval range, const uint32_t colours[COLOURS],
                      const char *label);
 

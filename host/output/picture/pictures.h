@@ -7,7 +7,7 @@
 /* Longer axes are thinned out to about this many points. */
 enum { MAX_PICTURE_POINTS = 4096 };
 
-/* A 2D field, or the middle plane of a 3D one. */
+/* Draws a 2D field, or the middle plane of a 3D one. */
 ms_status draw_field(const open_frame *frame, int field, const ms_plot_options *options, const char *png,
                      ms_error *error);
 
@@ -15,12 +15,11 @@ ms_status draw_field(const open_frame *frame, int field, const ms_plot_options *
 ms_status paint_polygons(const open_frame *frame, int field, const uniform_grid *pixels, double *image,
                          ms_error *error);
 
-/* 1D fields, one above another, with their exact solution. A mean is drawn with a band of one standard
- * deviation. */
+/* Draws 1D fields one above another, with any exact solution and band of one standard deviation. */
 ms_status draw_profiles(const open_frame *frame, const int *fields, int count, const char *png,
                         ms_error *error);
 
-/* A probe's series, or in a random run its distribution, from the file beside a frame. */
+/* Draws a probe's series, or in a random run its distribution, from the probe file beside a frame. */
 ms_status draw_probe(const open_frame *frame, const char *path, int field, int probe, const char *png,
                      ms_error *error);
 
@@ -30,7 +29,7 @@ typedef struct {
     int last;
 } frame_series;
 
-/* A 1D field over x and t. `frame` is the last of the series. */
+/* Draws a 1D field over x and t. `frame` is the last of the series. */
 ms_status draw_space_time(const open_frame *frame, frame_series series, int field, const char *png,
                           ms_error *error);
 

@@ -54,10 +54,10 @@ static ms_status plot_frame(const open_frame *frame, frame_series series, const 
             return FAIL(error, MS_BAD_INPUT,
                         "there is no probe %d: the case has %d under output.probes, counted from 1",
                         options->probe, output->probe_count);
-        if (options->contours || options->schlieren || field >= FIELD_COUNT)
+        if (options->contours || options->schlieren || field >= MAX_FIELDS)
             return FAIL(error, MS_BAD_INPUT,
                         "a probe is drawn for a whole field, without contours or schlieren");
-        return draw_probe(frame, path.text, field % FIELD_COUNT, options->probe - 1, png, error);
+        return draw_probe(frame, path.text, field % MAX_FIELDS, options->probe - 1, png, error);
     }
     if (options->contours < 0 || options->contours > MAX_CONTOURS)
         return FAIL(error, MS_BAD_INPUT, "the number of contours must be from 0 to %d", MAX_CONTOURS);

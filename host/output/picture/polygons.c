@@ -5,7 +5,7 @@
 #include "host/mesh/polygons.h"
 #include "host/output/picture/pictures.h"
 
-/* The polygon moved by so many periods, if some of that shows. */
+/* Traces a polygon, shifted by whole periods, if any of it is then in view. */
 static void trace_image(cairo_t *canvas, const problem *setup, const uniform_grid *pixels,
                         const cell_shape *shape, const int turns[2])
 {
@@ -28,7 +28,7 @@ static void trace_image(cairo_t *canvas, const problem *setup, const uniform_gri
         cairo_line_to(canvas, corners[n][0], corners[n][1]);
 }
 
-/* Each is filled with its own number, plus 1, as its colour. */
+/* Fills each polygon with its number plus 1 as the colour, so that each pixel knows its cell. */
 static void number_pixels(cairo_surface_t *surface, const problem *setup, const uniform_grid *pixels)
 {
     cairo_t *canvas = cairo_create(surface);

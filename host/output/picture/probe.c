@@ -15,7 +15,7 @@ typedef struct {
     arena memory;
 } probe_source;
 
-/* [time][length] of a dataset shaped (time, probe) or (time, probe, length); NULL if it cannot be had. */
+/* Reads one probe's [time][length] from a dataset (time, probe) or (time, probe, length), or returns NULL. */
 static double *read_series(probe_source *source, const char *suffix, int length)
 {
     char name[64];

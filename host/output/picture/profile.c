@@ -2,9 +2,9 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "host/exact/exact.h"
 #include "host/mesh/cells.h"
 #include "host/output/picture/pictures.h"
-#include "host/solvers/exact.h"
 
 enum {
     WIDTH = 1100,
@@ -12,7 +12,7 @@ enum {
     MARGIN_RIGHT = 40,
     LEGEND_HEIGHT = 30,
     EXACT_POINTS = 4400,
-    MOST_MARKERS = 400
+    MAX_MARKERS = 400
 };
 
 static void use_style(cairo_t *figure, bool exact)
@@ -47,15 +47,15 @@ static void draw_legend(cairo_t *figure, bool markers)
     }
 }
 
-/* Has no points without an exact solution for the field. */
+/* The curve has no points if the field has no exact solution. */
 static curve sample_exact(const open_frame *frame, int field, interval extent, double x[EXACT_POINTS],
                           double values[EXACT_POINTS])
 {
-    if (frame->setup->exact == EXACT_NONE || field >= STATE_COUNT)
+    if (frame->setup->exact == EXACT_NONE || field >= frame->setup->variable_count)
         return (curve){0};
     const exact_solution exact = prepare_exact(frame->setup);
     for (int n = 0; n < EXACT_POINTS; n++) {
-        double state[STATE_COUNT];
+        double state[MAX_COMPONENTS];
         x[n] = extent.low + (extent.high - extent.low) * (n + 0.5) / EXACT_POINTS;
         exact_state(&exact, (const double[VARIABLE_COUNT]){[VARIABLE_X] = x[n], [VARIABLE_T] = frame->time},
                     state);
@@ -71,11 +71,11 @@ static ms_status draw_panel(cairo_t *figure, const open_frame *frame, int field,
     const uniform_grid *grid = &frame->setup->points;
     const cell_box all = whole_grid(grid);
     const int cells = grid->cells[0];
-    const bool band = frame->setup->uncertainty.method && field < FIELD_COUNT;
+    const bool band = frame->setup->uncertainty.method && field < MAX_FIELDS;
     double *x = room, *values = x + cells + EXACT_POINTS, *lower = values + cells, *upper = lower + cells;
     TRY(read_frame_field(frame, field, &all, 1, values, error));
     if (band)
-        TRY(read_frame_field(frame, field + FIELD_COUNT * VARIANCE, &all, 1, upper, error));
+        TRY(read_frame_field(frame, field + MAX_FIELDS * VARIANCE, &all, 1, upper, error));
     for (int i = 0; i < cells; i++) {
         const double deviation = band ? sqrt(upper[i]) : 0;
         x[i] = point_coordinate(frame->setup, 0, i);
@@ -87,7 +87,7 @@ static ms_status draw_panel(cairo_t *figure, const open_frame *frame, int field,
     if (band)
         draw_band(figure, &area, (curve){x, lower, cells, 1}, (curve){x, upper, cells, 1});
     use_style(figure, false);
-    const bool markers = exact.count && cells <= MOST_MARKERS;
+    const bool markers = exact.count && cells <= MAX_MARKERS;
     for (int i = 0; markers && i < cells; i++)
         draw_marker(figure, page_x(&area, x[i]), page_y(&area, values[i]));
     draw_curve(figure, &area, (curve){x, values, markers ? 0 : cells, 1});
@@ -120,7 +120,7 @@ ms_status draw_profiles(const open_frame *frame, const int *fields, int count, c
         status = draw_panel(figure, frame, fields[n], area, values, n == count - 1, error);
     }
     if (legend)
-        draw_legend(figure, all.count[0] <= MOST_MARKERS);
+        draw_legend(figure, all.count[0] <= MAX_MARKERS);
     free(values);
     if (status == MS_OK)
         return save_figure(figure, png, error);

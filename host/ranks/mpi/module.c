@@ -7,16 +7,16 @@
 #include "host/ranks/transport.h"
 
 /* MPI counts in int, so long messages go in blocks. */
-enum { MOST_BYTES = 1 << 30, SWAP_REQUESTS = 4 };
+enum { MAX_BYTES = 1 << 30, EXCHANGE_REQUESTS = 4 };
 
 struct transport {
     MPI_Comm channels[CHANNELS];
-    MPI_Request swap[SWAP_REQUESTS];
+    MPI_Request exchange[EXCHANGE_REQUESTS];
     bool started_mpi;
 };
 
 /* MPI's own waits spin, which would take a core from whoever is working. This one spins for a while, and then
- * sleeps for a small share of the time that it has waited. */
+ * sleeps for a small fraction of the time that it has waited. */
 static void await(MPI_Request *requests, int count, rank_channel channel)
 {
     const double began = MPI_Wtime(), spin = channel == STEPPING_CHANNEL ? 2e-2 : 2e-5;
@@ -27,7 +27,7 @@ static void await(MPI_Request *requests, int count, rank_channel channel)
     }
 }
 
-static transport *open_transport(rank_place *place)
+static transport *open_transport(rank_identity *identity)
 {
     transport *self = calloc(1, sizeof *self);
     if (!self)
@@ -38,16 +38,16 @@ static transport *open_transport(rank_place *place)
     if ((self->started_mpi = !started))
         MPI_Init_thread(NULL, NULL, MPI_THREAD_MULTIPLE, &level);
     MPI_Query_thread(&level);
-    place->threaded = level == MPI_THREAD_MULTIPLE;
+    identity->threaded = level == MPI_THREAD_MULTIPLE;
     for (int n = 0; n < CHANNELS; n++) {
         MPI_Comm_dup(MPI_COMM_WORLD, &self->channels[n]);
         MPI_Comm_set_errhandler(self->channels[n], MPI_ERRORS_ARE_FATAL);
     }
-    MPI_Comm_rank(MPI_COMM_WORLD, &place->rank);
-    MPI_Comm_size(MPI_COMM_WORLD, &place->size);
+    MPI_Comm_rank(MPI_COMM_WORLD, &identity->rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &identity->size);
     MPI_Comm_split_type(self->channels[0], MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
-    MPI_Comm_rank(machine, &place->local_rank);
-    MPI_Comm_size(machine, &place->local_size);
+    MPI_Comm_rank(machine, &identity->local_rank);
+    MPI_Comm_size(machine, &identity->local_size);
     MPI_Comm_free(&machine);
     return self;
 }
@@ -71,17 +71,17 @@ static void combine(transport *self, void *values, int count, MPI_Datatype type,
 
 static int next_block(size_t done, size_t count)
 {
-    return count - done < MOST_BYTES ? (int)(count - done) : MOST_BYTES;
+    return count - done < MAX_BYTES ? (int)(count - done) : MAX_BYTES;
 }
 
-static void find_maxima(transport *self, double *values, int count)
+static void allreduce_max(transport *self, double *values, int count)
 {
     combine(self, values, count, MPI_DOUBLE, MPI_MAX);
 }
 
-static void add_up(transport *self, void *integers, size_t count)
+static void allreduce_sum(transport *self, void *integers, size_t count)
 {
-    for (size_t done = 0; done < 8 * count; done += MOST_BYTES)
+    for (size_t done = 0; done < 8 * count; done += MAX_BYTES)
         combine(self, (char *)integers + done, next_block(done, 8 * count) / 8, MPI_UINT64_T, MPI_SUM);
 }
 
@@ -92,7 +92,7 @@ static void broadcast(transport *self, void *bytes, int count, int from)
 
 static void send_bytes(transport *self, rank_channel channel, const void *bytes, size_t count, int to)
 {
-    for (size_t done = 0; done < count; done += MOST_BYTES) {
+    for (size_t done = 0; done < count; done += MAX_BYTES) {
         MPI_Request request;
         MPI_Isend((const char *)bytes + done, next_block(done, count), MPI_BYTE, to, 0,
                   self->channels[channel], &request);
@@ -102,7 +102,7 @@ static void send_bytes(transport *self, rank_channel channel, const void *bytes,
 
 static void receive_bytes(transport *self, rank_channel channel, void *bytes, size_t count, int from)
 {
-    for (size_t done = 0; done < count; done += MOST_BYTES) {
+    for (size_t done = 0; done < count; done += MAX_BYTES) {
         MPI_Request request;
         MPI_Irecv((char *)bytes + done, next_block(done, count), MPI_BYTE, from, 0, self->channels[channel],
                   &request);
@@ -112,24 +112,30 @@ static void receive_bytes(transport *self, rank_channel channel, void *bytes, si
 
 /* The tags tell the two directions apart where both neighbours are one rank. A halo is whole cache lines, so
  * counting it in words reaches 16 GB. */
-static void begin_swap(transport *self, const int neighbours[2], char *const outgoing[2],
-                       char *const incoming[2], size_t count)
+static void begin_exchange(transport *self, const int neighbours[2], char *const outgoing[2],
+                           char *const incoming[2], size_t count)
 {
     MPI_Comm channel = self->channels[STEPPING_CHANNEL];
     for (int end = 0; end < 2; end++) {
         const int other = neighbours[end] < 0 ? MPI_PROC_NULL : neighbours[end], words = (int)(count / 8);
-        MPI_Irecv(incoming[end], words, MPI_UINT64_T, other, 2 - end, channel, &self->swap[end]);
-        MPI_Isend(outgoing[end], words, MPI_UINT64_T, other, 1 + end, channel, &self->swap[2 + end]);
+        MPI_Irecv(incoming[end], words, MPI_UINT64_T, other, 2 - end, channel, &self->exchange[end]);
+        MPI_Isend(outgoing[end], words, MPI_UINT64_T, other, 1 + end, channel, &self->exchange[2 + end]);
     }
 }
 
-static void finish_swap(transport *self) { await(self->swap, SWAP_REQUESTS, STEPPING_CHANNEL); }
+static void finish_exchange(transport *self) { await(self->exchange, EXCHANGE_REQUESTS, STEPPING_CHANNEL); }
 // NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker)
 
 __attribute__((visibility("default"))) const transport_methods *MPI_MODULE_ENTRY(const char *version)
 {
-    static const transport_methods methods = {open_transport, close_transport, find_maxima,
-                                              add_up,         broadcast,       send_bytes,
-                                              receive_bytes,  begin_swap,      finish_swap};
+    static const transport_methods methods = {.open = open_transport,
+                                              .close = close_transport,
+                                              .allreduce_max = allreduce_max,
+                                              .allreduce_sum = allreduce_sum,
+                                              .broadcast = broadcast,
+                                              .send = send_bytes,
+                                              .receive = receive_bytes,
+                                              .begin_exchange = begin_exchange,
+                                              .finish_exchange = finish_exchange};
     return strcmp(version, MACHSTEM_VERSION) == 0 ? &methods : NULL;
 }

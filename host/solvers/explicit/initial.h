@@ -1,11 +1,14 @@
-/* The explicit solver's first state: checked, scaled and stored. */
+/* The first state of a patch: checked, scaled and stored. */
 #pragma once
 
-#include "host/solvers/solver.h"
+#include "host/solvers/explicit/states.h"
 
-/* Checks the initial state and the boundaries' at time 0, and chooses the plan's units from them. Gives the
- * survey's speeds, and for a scalar its extremes. */
-ms_status inspect_initial_state(const problem *setup, rank_team *team, explicit_plan *plan,
-                                state_survey *survey, ms_error *error);
+/* Checks the initial state and the boundaries' at time 0, and chooses the patch's units from them. Gives the
+ * speeds and the extremes of the first variable, as the diagnostics would. */
+ms_status inspect_initial_state(patch_view *view, const compute_choice *compute,
+                                state_diagnostics *diagnostics, ms_error *error);
 
-void fill_initial_state(const problem *setup, const explicit_plan *plan, void *state);
+void fill_initial_state(const patch_view *view);
+
+/* Evaluates the problem's cell data at every cell and ghost cell. */
+void fill_cell_data(const patch_view *view, void *data);

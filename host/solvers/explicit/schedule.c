@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-/* The coefficient of x^power in the polynomial that is 1 at `own` and 0 at the others of `count` whole
- * numbers from `first`. All is exact up to the one division. */
+/* Returns the coefficient of x^power in the Lagrange polynomial that is 1 at `own`, on `count` consecutive
+ * whole numbers from `first`. The arithmetic is exact up to the one division. */
 static double lagrange_coefficient(int first, int count, int own, int power, int divisor)
 {
     double coefficients[MAX_TAYLOR_ORDER + 1] = {1}, scale = divisor;
@@ -21,8 +21,8 @@ void plan_stepper(const scheme_choice *scheme, explicit_plan *plan)
 {
     static const double at_face[MAX_HALF_WIDTH][MAX_HALF_WIDTH] = {
         {1.0 / 2}, {7.0 / 12, -1.0 / 12}, {37.0 / 60, -8.0 / 60, 1.0 / 60}};
-    const int order = scheme->stepper->taylor_order, parts = plan->grid.dimensions + plan->has_source;
-    plan->registers = scheme->stepper->registers;
+    const int order = scheme->stepper->taylor_order, parts = plan->grid.dimensions + plan->has_terms;
+    plan->register_count = scheme->stepper->registers;
     if (!order)
         return;
     taylor_plan *taylor = &plan->taylor;
@@ -33,7 +33,7 @@ void plan_stepper(const scheme_choice *scheme, explicit_plan *plan)
                             .sums = 2,
                             .rates = 2 + parts};
     taylor->terms = taylor->rates + (taylor->compact ? 0 : parts);
-    plan->registers = taylor->terms + (taylor->compact ? 1 : order - 1);
+    plan->register_count = taylor->terms + (taylor->compact ? 1 : order - 1);
     memcpy(taylor->at_face, at_face, sizeof at_face);
     for (int i = 0; i < order; i++)
         for (int j = 0; j < order; j++) {
@@ -42,16 +42,6 @@ void plan_stepper(const scheme_choice *scheme, explicit_plan *plan)
             if (taylor->compact)
                 taylor->in_space[i][j] = lagrange_coefficient(-i, order, j - i, 1, 1);
         }
-}
-
-static cell_box widened_grid(const uniform_grid *grid, int below, int above)
-{
-    cell_box box = whole_grid(grid);
-    for (int axis = 0; axis < grid->dimensions; axis++) {
-        box.first[axis] -= below;
-        box.count[axis] += below + above;
-    }
-    return box;
 }
 
 int taylor_passes(const explicit_plan *plan, taylor_pass passes[MAX_PASSES])
@@ -76,22 +66,16 @@ int taylor_passes(const explicit_plan *plan, taylor_pass passes[MAX_PASSES])
 
 int stage_count(const stepper_scheme *stepper) { return stepper->taylor_order ? 1 : stepper->stage_count; }
 
-static double time_within(time_step step, double share)
-{
-    return share == 1 ? step.end : step.start + share * step.dt;
-}
-
-explicit_stage stage_of(const stepper_scheme *stepper, const int register_of[STATE_REGISTERS], time_step step,
-                        int n)
+explicit_stage stage_of(const stepper_scheme *stepper, int n)
 {
     static const runge_kutta_stage whole_step = {0, 1, 1, 1, {0}, {0}};
     const runge_kutta_stage *row = stepper->taylor_order ? &whole_step : &stepper->stages[n];
-    return (explicit_stage){.input = register_of[row->input],
-                            .output = register_of[row->output],
-                            .blend_with = {register_of[row->blend_with[0]], register_of[row->blend_with[1]]},
+    return (explicit_stage){.input = row->input,
+                            .output = row->output,
+                            .blend_with = {row->blend_with[0], row->blend_with[1]},
                             .blend = {row->blend[0], row->blend[1]},
-                            .dt = row->fraction * step.dt,
-                            .time = time_within(step, n ? stepper->stages[n - 1].output_time : 0),
-                            .output_time = time_within(step, row->output_time),
+                            .fraction = row->fraction,
+                            .time = n ? stepper->stages[n - 1].output_time : 0,
+                            .output_time = row->output_time,
                             .fluxes_only = stepper->taylor_order > 0};
 }

@@ -1,6 +1,6 @@
 #include "host/solvers/explicit/states.h"
 
-#include "kernels/math/boundary.h"
+#include "kernels/math/conditions.h"
 
 cell_box part_box(const explicit_plan *plan, int part)
 {
@@ -9,39 +9,28 @@ cell_box part_box(const explicit_plan *plan, int part)
                                          : (cell_box){0};
 }
 
-const char *const conserved_names[MAX_COMPONENTS] = {"mass", "momentum_x", "momentum_y", "momentum_z",
-                                                     "energy"};
-
-double conserved_unit(const explicit_plan *plan, int conserved)
+static ptrdiff_t offset_in_whole(const patch_view *view, const int index[MAX_AXES])
 {
-    return unit_of(plan, conserved) * (conserved == MASS || conserved == ENERGY ? 1 : plan->units.amount);
+    const int *first = view->patch->first;
+    return cell_offset(&view->plan->layout,
+                       (const int[]){index[0] - first[0], index[1] - first[1], index[2] - first[2]});
 }
 
-static ptrdiff_t offset_in_whole(const explicit_plan *plan, const int index[MAX_AXES])
+static void fields_of(const patch_view *view, ptrdiff_t cell, bool derived, double fields[MAX_FIELDS])
 {
-    return cell_offset(&plan->layout, (const int[]){index[0] - plan->first[0], index[1] - plan->first[1],
-                                                    index[2] - plan->first[2]});
+    double q[MAX_COMPONENTS];
+    for (int k = 0; k < view->setup->variable_count; k++)
+        q[k] = view->units[k] * read_component(&view->plan->layout, view->state, cell, k);
+    view->setup->equation->to_fields(view->setup, q, derived, fields);
 }
 
-static void fields_from(const explicit_plan *plan, const double q[COMPONENTS], bool derived,
-                        double fields[FIELD_COUNT])
+void write_state(const patch_view *view, const int index[MAX_AXES], const double *primitive)
 {
-    if (plan->scalar) {
-        memset(fields, 0, FIELD_COUNT * sizeof *fields);
-        fields[STATE_U] = q[ENERGY] * plan->units.amount;
-        return;
-    }
-    gas_fields(q, plan->gamma, derived, fields);
-    for (int n = 0; n < STATE_COUNT + derived; n++)
-        fields[n] *= unit_of(plan, n == FIELD_ENERGY ? STATE_P : n);
-}
-
-static void fields_of(const explicit_plan *plan, const void *state, ptrdiff_t cell, bool derived,
-                      double fields[FIELD_COUNT])
-{
-    double q[COMPONENTS];
-    read_conserved(&plan->layout, state, cell, q);
-    fields_from(plan, q, derived, fields);
+    const register_layout *layout = &view->plan->layout;
+    double q[MAX_COMPONENTS];
+    view->setup->equation->to_conserved(view->setup, primitive, q);
+    for (int k = 0; k < layout->components; k++)
+        write_component(layout, view->state, cell_offset(layout, index), k, q[k] / view->units[k]);
 }
 
 /* One of the 2^dimensions cells around a point, and its weight. Near a side it may be a ghost cell. */
@@ -58,87 +47,88 @@ static double probe_corner(const uniform_grid *grid, const double point[MAX_AXES
     return weight;
 }
 
-int probed_count(const problem *setup, const explicit_plan *plan)
+int probed_count(const problem *setup)
 {
-    return (setup->output.probe_count << plan->grid.dimensions) * plan->layout.components;
+    return (setup->output.probe_count << setup->grid.dimensions) * setup->variable_count;
 }
 
-void locate_probes(const problem *setup, const explicit_plan *plan, ptrdiff_t *offsets)
+void locate_probes(const patch_view *view, ptrdiff_t *offsets)
 {
+    const problem *setup = view->setup;
+    const int last = setup->grid.dimensions - 1, first_row = view->patch->first[last];
     for (int n = 0; n < setup->output.probe_count; n++)
-        for (int corner = 0; corner < 1 << plan->grid.dimensions; corner++) {
+        for (int corner = 0; corner < 1 << setup->grid.dimensions; corner++) {
             int index[MAX_AXES] = {0};
-            probe_corner(&plan->whole, setup->output.probes[n], corner, index);
-            const int last = plan->grid.dimensions - 1,
-                      row = index[last] < 0 ? 0 : index[last] - (index[last] >= plan->whole.cells[last]);
-            const bool own = row >= plan->first[last] && row < plan->first[last] + plan->grid.cells[last];
-            for (int k = 0; k < plan->layout.components; k++)
-                *offsets++ = own ? offset_in_whole(plan, index) + k * plan->layout.component_stride : 0;
+            probe_corner(&setup->grid, setup->output.probes[n], corner, index);
+            const int row = index[last] < 0 ? 0 : index[last] - (index[last] >= setup->grid.cells[last]);
+            const bool own = row >= first_row && row < first_row + view->plan->grid.cells[last];
+            for (int k = 0; k < setup->variable_count; k++)
+                *offsets++ = own ? offset_in_whole(view, index) + k * view->plan->layout.component_stride : 0;
         }
 }
 
-void interpolate_probes(const problem *setup, const explicit_plan *plan, const double *probed,
-                        double (*probes)[FIELD_COUNT])
+void interpolate_probes(const patch_view *view, const double *probed, double (*probes)[MAX_FIELDS])
 {
+    const problem *setup = view->setup;
     for (int n = 0; n < setup->output.probe_count; n++)
-        for (int corner = 0; corner < 1 << plan->grid.dimensions; corner++) {
-            double q[COMPONENTS] = {0}, fields[FIELD_COUNT];
+        for (int corner = 0; corner < 1 << setup->grid.dimensions; corner++) {
+            double q[MAX_COMPONENTS], fields[MAX_FIELDS];
             const double weight =
-                probe_corner(&plan->whole, setup->output.probes[n], corner, (int[MAX_AXES]){0});
-            for (int k = 0; k < plan->layout.components; k++)
-                q[conserved_index(&plan->layout, k)] = *probed++;
-            fields_from(plan, q, true, fields);
-            for (int field = 0; field < FIELD_COUNT; field++)
+                probe_corner(&setup->grid, setup->output.probes[n], corner, (int[MAX_AXES]){0});
+            for (int k = 0; k < setup->variable_count; k++)
+                q[k] = view->units[k] * *probed++;
+            setup->equation->to_fields(setup, q, true, fields);
+            for (int field = 0; field < setup->field_count; field++)
                 probes[n][field] = (corner ? probes[n][field] : 0) + weight * fields[field];
         }
 }
 
-void read_field(const explicit_plan *plan, const void *state, int field, const cell_box *box, double *values)
+void read_field(const patch_view *view, int field, const cell_box *box, double *values, ptrdiff_t stride)
 {
     for (int k = 0; k < box->count[2]; k++)
         for (int j = 0; j < box->count[1]; j++) {
-            const int first[MAX_AXES] = {box->first[0], box->first[1] + j, box->first[2] + k};
-            const ptrdiff_t row = offset_in_whole(plan, first);
-            for (int i = 0; i < box->count[0]; i++) {
-                double fields[FIELD_COUNT];
-                fields_of(plan, state, row + i, field >= STATE_COUNT, fields);
-                *values++ = fields[field];
+            const ptrdiff_t row =
+                offset_in_whole(view, (const int[]){box->first[0], box->first[1] + j, box->first[2] + k});
+            for (int i = 0; i < box->count[0]; i++, values += stride) {
+                double fields[MAX_FIELDS];
+                fields_of(view, row + i, field >= view->setup->variable_count, fields);
+                *values = fields[field];
             }
         }
 }
 
-void move_component(const explicit_plan *plan, void *state, int component, const cell_box *box, double *read,
+void move_component(const patch_view *view, int component, const cell_box *box, double *read,
                     const double *written)
 {
-    const double unit = conserved_unit(plan, conserved_index(&plan->layout, component));
+    const register_layout *layout = &view->plan->layout;
     for (size_t n = 0; n < box_size(box);) {
         int index[MAX_AXES];
         box_cell(box, n, index);
-        for (ptrdiff_t cell = offset_in_whole(plan, index), end = cell + box->count[0]; cell < end;
+        for (ptrdiff_t cell = offset_in_whole(view, index), end = cell + box->count[0]; cell < end;
              cell++, n++)
             if (read)
-                read[n] = unit * read_component(&plan->layout, state, cell, component);
+                read[n] = view->units[component] * read_component(layout, view->state, cell, component);
             else
-                write_component(&plan->layout, state, cell, component, written[n] / unit);
+                write_component(layout, view->state, cell, component, written[n] / view->units[component]);
     }
 }
 
-bool describe_bad_cell(const problem *setup, const explicit_plan *plan, const void *state, char *text,
-                       size_t size)
+bool describe_bad_cell(const patch_view *view, char *text, size_t size)
 {
+    const explicit_plan *plan = view->plan;
     for (int part = 0; part <= 2 * plan->grid.dimensions; part++) {
         const cell_box box = part_box(plan, part);
         for (size_t n = 0; n < box_size(&box); n++) {
             int index[MAX_AXES];
-            double fields[FIELD_COUNT], place[VARIABLE_COUNT];
+            double fields[MAX_FIELDS], place[VARIABLE_COUNT];
             box_cell(&box, n, index);
-            fields_of(plan, state, cell_offset(&plan->layout, index), false, fields);
-            const int variable = bad_variable(setup, fields);
+            fields_of(view, cell_offset(&plan->layout, index), false, fields);
+            const int variable = bad_variable(view->setup, fields);
             if (variable < 0)
                 continue;
-            place_in_plan(plan, index, 0, place);
-            print_into(text, size, "%s%s is %s at %s%s%s%s", plan->scalar ? "" : "the ",
-                       setup->fields[variable].meaning, value_text(fields[variable]).text,
+            place_in_patch(view->patch, index, 0, place);
+            print_into(text, size, "%s at %s%s%s%s",
+                       describe_variable(view->setup, variable, fields[variable]).text,
                        describe_point(&plan->grid, place).text, part ? ", in the state given for the " : "",
                        part ? side_names[part - 1] : "", part ? " boundary" : "");
             return true;
@@ -147,29 +137,29 @@ bool describe_bad_cell(const problem *setup, const explicit_plan *plan, const vo
     return false;
 }
 
-ms_status replace_variable(const problem *setup, const explicit_plan *plan, void *state, int variable,
-                           const double *values, ms_error *error)
+ms_status replace_variable(const patch_view *view, int variable, const double *values, ms_error *error)
 {
-    const cell_box box = whole_grid(&plan->grid);
+    const field_description *field = &view->setup->fields[variable];
+    const cell_box box = whole_grid(&view->plan->grid);
     double largest = 0;
     for (size_t n = 0; n < box_size(&box); n++) {
         int index[MAX_AXES];
-        double fields[FIELD_COUNT], q[COMPONENTS];
+        double fields[MAX_FIELDS];
         box_cell(&box, n, index);
-        fields_of(plan, state, cell_offset(&plan->layout, index), false, fields);
+        fields_of(view, cell_offset(&view->plan->layout, index), false, fields);
         fields[variable] = values[n];
-        largest = larger(fabs(values[n]) / unit_of(plan, variable), largest);
-        scaled_conserved(plan, fields, q);
-        write_conserved(&plan->layout, state, cell_offset(&plan->layout, index), q);
+        largest = lane_max(fabs(values[n]), largest);
+        write_state(view, index, fields);
     }
-    char problem_text[300];
-    if (describe_bad_cell(setup, plan, state, problem_text, sizeof problem_text))
-        return FAIL(error, MS_BAD_INPUT, "with the new %s, %s", setup->fields[variable].name, problem_text);
-    if (largest > 0x1p12 || (variable == STATE_RHO && largest < 0x1p-12))
+    largest /= unit_of(view->patch->units, field->unit);
+    char cause[300];
+    if (describe_bad_cell(view, cause, sizeof cause))
+        return FAIL(error, MS_BAD_INPUT, "with the new %s, %s", field->name, cause);
+    if (largest > 0x1p12 || (variable == 0 && field->positive && largest < 0x1p-12))
         return FAIL(
             error, MS_BAD_INPUT,
             "the new %s is thousands of times off the scale of the case's initial state, from which the "
             "solver took its units; give the case a state of the right size",
-            setup->fields[variable].name);
+            field->name);
     return MS_OK;
 }

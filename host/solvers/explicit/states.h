@@ -1,31 +1,37 @@
-/* The states of the explicit solver, as the host sees them: turned into fields, and checked. */
+/* The state of one patch as the host sees it: turned into fields, interpolated at the probes, and checked. */
 #pragma once
 
-#include "host/solvers/physical.h"
-#include "host/solvers/solver.h"
+#include "host/states/states.h"
+#include "host/stepping/solver.h"
 
-/* The cells of the grid for part 0; the ghost cells beyond side `part - 1` for the others, unless
- * they are a halo. */
+/* A patch with its problem, its part of the staging buffer, and the units of its conserved variables. */
+typedef struct {
+    const problem *setup;
+    const explicit_plan *plan;
+    grid_patch *patch;
+    void *state;
+    double units[MAX_COMPONENTS];
+} patch_view;
+
+/* Part 0 is the patch's own cells. Part n is the ghost cells beyond side n - 1, unless they are a halo. */
 cell_box part_box(const explicit_plan *plan, int part);
 
-/* Probes interpolate the fields linearly between the cells around them, whose numbers a survey fetches. */
-int probed_count(const problem *setup, const explicit_plan *plan);
-void locate_probes(const problem *setup, const explicit_plan *plan, ptrdiff_t *offsets);
-void interpolate_probes(const problem *setup, const explicit_plan *plan, const double *probed,
-                        double (*probes)[FIELD_COUNT]);
+/* Stores a primitive state, in the user's units, in a cell. */
+void write_state(const patch_view *view, const int index[MAX_AXES], const double *primitive);
 
-extern const char *const conserved_names[MAX_COMPONENTS];
-double conserved_unit(const explicit_plan *plan, int conserved);
+/* Probes interpolate the fields linearly between the cells around them, which the diagnostics fetch. */
+int probed_count(const problem *setup);
+void locate_probes(const patch_view *view, ptrdiff_t *offsets);
+void interpolate_probes(const patch_view *view, const double *probed, double (*probes)[MAX_FIELDS]);
 
-/* These take boxes of the whole grid. The second reads a component in the user's units, or else writes it. */
-void read_field(const explicit_plan *plan, const void *state, int field, const cell_box *box, double *values);
-void move_component(const explicit_plan *plan, void *state, int component, const cell_box *box, double *read,
+/* These take boxes of the whole grid. The first writes its values `stride` apart. The second reads a
+ * conserved variable in the user's units, or else writes it. */
+void read_field(const patch_view *view, int field, const cell_box *box, double *values, ptrdiff_t stride);
+void move_component(const patch_view *view, int component, const cell_box *box, double *read,
                     const double *written);
 
-/* Leaves `state` spoilt if it fails. */
-ms_status replace_variable(const problem *setup, const explicit_plan *plan, void *state, int variable,
-                           const double *values, ms_error *error);
+/* If it fails, the staged state is undefined. */
+ms_status replace_variable(const patch_view *view, int variable, const double *values, ms_error *error);
 
-/* Describes the first cell, or else ghost cell, that is not physical. False if there is none. */
-bool describe_bad_cell(const problem *setup, const explicit_plan *plan, const void *state, char *text,
-                       size_t size);
+/* Describes the first cell, or else ghost cell, that is not admissible. Returns false if there is none. */
+bool describe_bad_cell(const patch_view *view, char *text, size_t size);

@@ -3,20 +3,20 @@
 #include <limits.h>
 
 #include "host/case/expression.h"
-#include "host/solvers/random/basis.h"
+#include "host/random/basis.h"
 #include "kernels/math/evaluate.h"
 
-enum { MONOTONY_LOOKS = 1024, MAX_ITERATIONS = 120 };
+enum { MONOTONICITY_POINTS = 1024, MAX_ITERATIONS = 120 };
 
 #define WAY_OUT "take sobol as uncertainty.method"
 
-/* An interface's level with its variable at s, from -1 to 1. */
+/* Returns an interface's level when its random variable is at s, between -1 and 1. */
 static double level_for(const problem *setup, int interface, int variable, double s)
 {
     const formula end = setup->media.layers[interface].end;
     instruction code[MAX_TERMS];
     for (int n = 0; n < end.length; n++) {
-        code[n] = setup->book.code[end.first + n];
+        code[n] = setup->conditions.code[end.first + n];
         if (code[n].random)
             code[n].constant = setup->uncertainty.middle[variable] + s * setup->uncertainty.radius[variable];
     }
@@ -35,8 +35,8 @@ static ms_status find_band(const problem *setup, int interface, const node *entr
                  last = level_for(setup, interface, variable, 1);
     *band = (interface_band){variable, fmin(first, last), fmax(first, last), first < last};
     double before = first;
-    for (int n = 1; n <= MONOTONY_LOOKS; n++) {
-        const double level = level_for(setup, interface, variable, 2.0 * n / MONOTONY_LOOKS - 1);
+    for (int n = 1; n <= MONOTONICITY_POINTS; n++) {
+        const double level = level_for(setup, interface, variable, 2.0 * n / MONOTONICITY_POINTS - 1);
         if (!isfinite(level - before) || (band->rising ? level < before : level > before))
             return FAIL_AT(
                 error, entry,
@@ -75,10 +75,10 @@ int band_at(const interface_band *bands, int count, double level)
     return -1;
 }
 
-band_plan outline_bands(const uncertainty_choice *choice, int patch_sites)
+band_plan size_bands(const uncertainty_choice *choice, int group_sites)
 {
     const long long modes = choice->modes, size = choice->degree + 1, count = choice->variable_count;
-    return (band_plan){.patch_sites = patch_sites,
+    return (band_plan){.group_sites = group_sites,
                        .variables = choice->variable_count,
                        .lines =
                            (int)(choice->tensor ? modes / size : modes * count / (choice->degree + count)),
@@ -87,7 +87,7 @@ band_plan outline_bands(const uncertainty_choice *choice, int patch_sites)
                        .direct = choice->projection != PROJECTION_INVERSE};
 }
 
-/* Of the line that begins at the mode with these degrees; 0 if none does. */
+/* Counts the modes in the line that begins at the mode with these degrees. Returns 0 if none begins there. */
 static int line_size(const uncertainty_choice *choice, const uint8_t *degrees, size_t variable)
 {
     int size = choice->degree + 1;
@@ -123,8 +123,8 @@ static ms_status list_lines(const uncertainty_choice *choice, arena *memory, ban
     return MS_OK;
 }
 
-/* Where the variable puts an interface at a level. False position is exact for a straight line; halving by
- * turns makes it sure for others. */
+/* Finds the value of the variable that puts an interface at a level. False position is exact if the level is
+ * linear in it, and alternating with bisection makes convergence certain otherwise. */
 static double solve_level(const problem *setup, int interface, const interface_band *band, double level)
 {
     double s[2] = {band->rising ? -1 : 1, band->rising ? 1 : -1},
@@ -140,7 +140,7 @@ static double solve_level(const problem *setup, int interface, const interface_b
     return guess;
 }
 
-/* Cholesky's factor of the matrix of a function that is `below` under the step and `above` over it. */
+/* Computes the Cholesky factor of the Galerkin matrix of a function that steps from `below` to `above`. */
 static void factor_step(int degree, const double *step, double below, double above, double *factor)
 {
     for (int i = 0; i <= degree; i++)
@@ -163,17 +163,17 @@ static void invert_triangle(int degree, double *factor)
         }
 }
 
-/* The share of the direct rule. Across an interface, Ez and the tangential H are continuous, which suits the
- * inverse rule; for the normal H it is mu H. */
-static double direct_share(const maxwell_model *model, int component, const site_role *role)
+/* Returns the weight of the direct rule against the inverse rule. Ez and the tangential H are continuous
+ * across an interface, which suits the inverse rule. For the normal H it is mu H that is continuous. */
+static double direct_fraction(const maxwell_model *model, int component, const site_role *role)
 {
     const problem *setup = model->setup;
     if (setup->uncertainty.projection != PROJECTION_NORMAL || component == EZ)
         return setup->uncertainty.projection == PROJECTION_DIRECT;
     const double x = evaluate(model->code, setup->media.slopes[0], role->place),
                  y = evaluate(model->code, setup->media.slopes[1], role->place);
-    const double share = square((component == HX ? x : y) / hypot(x, y));
-    return isfinite(share) ? fmin(share, 1) : 0.5;
+    const double fraction = square((component == HX ? x : y) / hypot(x, y));
+    return isfinite(fraction) ? fmin(fraction, 1) : 0.5;
 }
 
 typedef struct {
@@ -183,7 +183,7 @@ typedef struct {
     yee_medium media[MAX_INTERFACES + 1];
 } band_work;
 
-/* The band of a site, or -1. */
+/* Returns the band that a site lies in, or -1. */
 static int locate_site(const band_work *work, yee_site site, site_role *role, double *level)
 {
     *role = role_of(&work->model->lattice, site.component, site.column, site.row);
@@ -204,24 +204,25 @@ static void factor_site(const band_work *work, yee_site site, void *factors, ptr
     const bool rising = work->bands[n].rising;
     const double below = work->media[n + rising].coefficients[site.component],
                  above = work->media[n + !rising].coefficients[site.component];
-    const double share = direct_share(work->model, site.component, &role);
+    const double fraction = direct_fraction(work->model, site.component, &role);
     project_step(degree, solve_level(setup, n, &work->bands[n], level), step);
     for (int direct = !plan->inverse; direct <= plan->direct; direct++) {
         factor_step(degree, step, direct ? below : 1 / below, direct ? above : 1 / above, factor);
         if (!direct)
             invert_triangle(degree, factor);
-        for (int k = 0; k < plan->entries; k++, at += plan->patch_sites)
-            write_number_at(work->plan->single, factors, at, sqrt(direct ? share : 1 - share) * factor[k]);
+        for (int k = 0; k < plan->entries; k++, at += plan->group_sites)
+            write_number_at(work->plan->single, factors, at,
+                            sqrt(direct ? fraction : 1 - fraction) * factor[k]);
     }
 }
 
-static ms_status list_patches(const band_work *work, arena *memory, site_list *list, ms_error *error)
+static ms_status list_groups(const band_work *work, arena *memory, site_list *list, ms_error *error)
 {
     const yee_layout *layout = &work->plan->fields;
-    const int size = work->plan->bands.patch_sites;
-    yee_site *patches = NULL;
+    const int size = work->plan->bands.group_sites;
+    yee_site *groups = NULL;
     int count = 0, of_these_sites = 0;
-    for (size_t n = 0; n < seed_count(work->plan); n++) {
+    for (size_t n = 0; n < site_count(work->plan); n++) {
         const size_t line = n / layout->columns;
         const yee_site site = {(int)(line % YEE_COMPONENTS), (int)(n % layout->columns),
                                (int)(line / YEE_COMPONENTS), 0};
@@ -229,15 +230,15 @@ static ms_status list_patches(const band_work *work, arena *memory, site_list *l
         const int band = locate_site(work, site, &(site_role){0}, &(double){0});
         bool wanted = band >= 0;
         for (int k = of_these_sites; wanted && k < count; k++)
-            wanted = patches[k].link != work->bands[band].variable;
+            wanted = groups[k].link != work->bands[band].variable;
         if (!wanted)
             continue;
-        if (count == INT_MAX || !(patches = arena_grow(memory, patches, (size_t)count, sizeof *patches)))
+        if (count == INT_MAX || !(groups = arena_grow(memory, groups, (size_t)count, sizeof *groups)))
             return OUT_OF_MEMORY(error);
-        patches[count++] =
+        groups[count++] =
             (yee_site){site.component, site.column / size * size, site.row, work->bands[band].variable};
     }
-    *list = (site_list){.sites = patches, .count = count};
+    *list = (site_list){.sites = groups, .count = count};
     return index_rows(list, layout->rows, memory, error);
 }
 
@@ -245,19 +246,19 @@ ms_status plan_bands(const maxwell_model *model, const interface_band *bands, ar
                      ms_error *error)
 {
     band_work work = {.model = model, .bands = bands, .plan = plan};
-    site_list *patches = &plan->lists[SITES_BANDED];
+    site_list *groups = &plan->lists[SITES_BANDED];
     TRY(evaluate_media(model, work.media, error));
     TRY(list_lines(&model->setup->uncertainty, memory, &plan->bands, error));
-    TRY(list_patches(&work, memory, patches, error));
-    const size_t size = factors_per_patch(&plan->bands);
-    char *factors = arena_allocate(memory, (size_t)patches->count * size + CACHE_LINE, number_bytes(plan));
+    TRY(list_groups(&work, memory, groups, error));
+    const size_t size = factors_per_group(&plan->bands);
+    char *factors = arena_allocate(memory, (size_t)groups->count * size + CACHE_LINE, number_bytes(plan));
     if (!factors)
         return OUT_OF_MEMORY(error);
     plan->bands.factors = factors += CACHE_LINE - (uintptr_t)factors % CACHE_LINE;
 #pragma omp parallel for num_threads(model->threads)
-    for (int n = 0; n < patches->count; n++)
-        for (int k = 0; k < plan->bands.patch_sites; k++) {
-            yee_site site = patches->sites[n];
+    for (int n = 0; n < groups->count; n++)
+        for (int k = 0; k < plan->bands.group_sites; k++) {
+            yee_site site = groups->sites[n];
             site.column += k;
             factor_site(&work, site, factors, (ptrdiff_t)(n * size) + k);
         }

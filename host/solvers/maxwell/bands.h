@@ -1,5 +1,5 @@
-/* Chaos for Maxwell's equations: the bands of the level set that random interfaces move in, and the matrices
- * there. */
+/* Polynomial chaos for Maxwell's equations. A band is the range of the level set in which a random interface
+ * moves. The coefficients there are matrices. */
 #pragma once
 
 #include "host/solvers/maxwell/model.h"
@@ -14,8 +14,8 @@ typedef struct {
 /* Refuses interfaces that chaos cannot treat. */
 ms_status find_bands(const maxwell_model *model, arena *memory, interface_band **bands, ms_error *error);
 
-/* The sizes in a band plan. */
-band_plan outline_bands(const uncertainty_choice *choice, int patch_sites);
+/* Returns a band plan with only its sizes filled in. */
+band_plan size_bands(const uncertainty_choice *choice, int group_sites);
 
 /* Completes the plan's bands and their list. */
 ms_status plan_bands(const maxwell_model *model, const interface_band *bands, arena *memory, yee_plan *plan,

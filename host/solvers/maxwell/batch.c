@@ -17,10 +17,10 @@ ms_status start_batch(maxwell_batch *self, const compute_choice *compute, ms_err
 {
     const problem *setup = self->model.setup;
     yee_plan *plan = &self->plan;
-    self->partition = node_partition(setup, splitting_team(setup, compute));
+    self->partition = node_partition(setup, grid_communicator(setup, compute));
     TRY(check_partition(setup, &self->partition, 2 * YEE_HALO, error));
-    self->model.lattice = lattice_of(setup, self->partition.team);
-    *plan = outline_plan(setup, compute);
+    self->model.lattice = lattice_of(setup, self->partition.comm);
+    *plan = size_plan(setup, compute);
     TRY(list_sites(setup, &self->model.lattice, &self->memory, plan, &self->probe_weights, error));
     if (self->bands)
         TRY(plan_bands(&self->model, self->bands, &self->memory, plan, error));
@@ -33,18 +33,16 @@ ms_status start_batch(maxwell_batch *self, const compute_choice *compute, ms_err
     if (!self->probes || !self->earlier || !self->values)
         return OUT_OF_MEMORY(error);
     self->backend = compute->backend->maxwell_solver;
-    TRY_BACKEND(self, create, plan, &self->engine);
-    return MS_OK;
+    return CALL_BACKEND(self, create, plan, &self->engine);
 }
 
 static ms_status await_halos(maxwell_batch *self, ms_error *error)
 {
-    if (!self->swapping)
+    if (!self->exchanging)
         return MS_OK;
-    self->swapping = false;
-    finish_swap(&self->partition);
-    TRY_BACKEND(self, pass_halos, self->engine, true);
-    return MS_OK;
+    self->exchanging = false;
+    finish_exchange(&self->partition);
+    return CALL_BACKEND(self, pass_halos, self->engine, true);
 }
 
 void free_batch(maxwell_batch *self)
@@ -71,11 +69,12 @@ static void bind_member(const maxwell_batch *self, int member)
         bind_model(&self->model, values_of(self, member));
 }
 
-static ms_status blame_member(const maxwell_batch *self, int member, const ms_error *cause, ms_error *error)
+static ms_status name_failed_member(const maxwell_batch *self, int member, const ms_error *cause,
+                                    ms_error *error)
 {
     const problem *setup = self->model.setup;
-    return is_sampled(setup) ? blame_sample(&setup->uncertainty, self->first_sample + member,
-                                            values_of(self, member), cause, error)
+    return is_sampled(setup) ? name_failed_sample(&setup->uncertainty, self->first_sample + member,
+                                                  values_of(self, member), cause, error)
                              : FAIL(error, cause->status, "%s", cause->message);
 }
 
@@ -86,9 +85,9 @@ static yee_span span_of(const maxwell_batch *self, double time)
     return (yee_span){scaled / model->lattice.nodes.width[0], scaled / model->lattice.nodes.width[1]};
 }
 
-/* The probes after so many steps of the last march. H is the mean of the half steps on either side, except at
- * the very start. */
-static void read_probes(const maxwell_batch *self, int slot, int step, double (*probes)[FIELD_COUNT])
+/* Reads the probes after so many steps of the last march. H is the mean of the half steps on either side,
+ * except at the very start. */
+static void read_probes(const maxwell_batch *self, int slot, int step, double (*probes)[MAX_FIELDS])
 {
     const size_t length = record_length(&self->plan),
                  slots = (size_t)self->plan.members * self->plan.fields.modes;
@@ -107,7 +106,7 @@ static void note_probes(const maxwell_batch *self, int step, time_step span)
 {
     const size_t count = (size_t)self->model.setup->output.probe_count;
     for (int slot = 0; count && slot < self->count * self->plan.fields.modes; slot++) {
-        double(*now)[FIELD_COUNT] = self->probes + slot * count;
+        double(*now)[MAX_FIELDS] = self->probes + slot * count;
         memcpy(self->earlier, now, count * sizeof *now);
         read_probes(self, slot, step, now);
         if (self->table)
@@ -118,7 +117,7 @@ static void note_probes(const maxwell_batch *self, int step, time_step span)
 }
 
 /* Each probed site comes from the rank that owns it. */
-static void share_record(const maxwell_batch *self, int steps)
+static void gather_record(const maxwell_batch *self, int steps)
 {
     const site_list *probed = &self->plan.lists[SITES_PROBED];
     const size_t length = record_length(&self->plan), modes = (size_t)self->plan.fields.modes;
@@ -126,27 +125,27 @@ static void share_record(const maxwell_batch *self, int steps)
     for (int step = 0; step <= steps; step++)
         for (int n = probed->row_starts[self->plan.own_rows[1]]; n < probed->count; n++)
             memset(record + step * length + probed->sites[n].link * modes, 0, modes * sizeof *record);
-    add_up(self->partition.team, record, (steps + 1) * length);
+    allreduce_sum(self->partition.comm, record, (steps + 1) * length);
 }
 
 static ms_status run_march(maxwell_batch *self, yee_march march, ms_error *error)
 {
-    rank_team *team = self->partition.team;
-    TRY(meet(team, NULL, 0, error)); /* if a boundary has failed anywhere, nobody steps */
-    if (self->swapping && march.kick.x == 0 && march.steps == 1) {
+    communicator *comm = self->partition.comm;
+    TRY(allreduce_max(comm, NULL, 0, error)); /* if a boundary has failed anywhere, nobody steps */
+    if (self->exchanging && march.kick.x == 0 && march.steps == 1) {
         march.piece = PIECE_INNER;
         TRY_BACKEND(self, march, self->engine, &march);
         march.piece = PIECE_EDGES;
     }
     TRY(await_halos(self, error));
     TRY_BACKEND(self, march, self->engine, &march);
-    if (!team)
+    if (!comm)
         return MS_OK;
     TRY_BACKEND(self, pass_halos, self->engine, false);
-    TRY(meet(team, NULL, 0, error));
-    begin_swap(&self->partition, &self->plan.halos, buffer(self, BUFFER_HALOS));
-    self->swapping = true;
-    share_record(self, march.steps);
+    TRY(allreduce_max(comm, NULL, 0, error));
+    begin_exchange(&self->partition, &self->plan.halos, buffer(self, BUFFER_HALOS));
+    self->exchanging = true;
+    gather_record(self, march.steps);
     return MS_OK;
 }
 
@@ -166,17 +165,17 @@ ms_status reload_batch(maxwell_batch *self, double time, ms_error *error)
 
 static ms_status evaluate_member(maxwell_batch *self, int member, ms_error *error)
 {
-    yee_seed *seeds = buffer(self, BUFFER_SEEDS);
+    yee_initial_site *initial_sites = buffer(self, BUFFER_INITIAL);
     bind_member(self, member);
     TRY(evaluate_media(&self->model,
                        (yee_medium *)buffer(self, BUFFER_MEDIA) + (size_t)member * self->plan.media, error));
-    if (self->seeded)
+    if (self->initial_is_shared)
         return MS_OK;
-    TRY(evaluate_seeds(&self->model, seeds, NULL, error));
-    for (size_t n = 0; self->bands && n < seed_count(&self->plan); n++)
-        if (band_at(self->bands, self->plan.media - 1, seeds[n].level) >= 0)
-            seeds[n].level = NAN;
-    self->seeded = !has_random_seeds(self->model.setup);
+    TRY(evaluate_initial_sites(&self->model, initial_sites, NULL, error));
+    for (size_t n = 0; self->bands && n < site_count(&self->plan); n++)
+        if (band_at(self->bands, self->plan.media - 1, initial_sites[n].level) >= 0)
+            initial_sites[n].level = NAN;
+    self->initial_is_shared = !has_random_initial_sites(self->model.setup);
     return MS_OK;
 }
 
@@ -186,11 +185,11 @@ ms_status load_batch(maxwell_batch *self, int count, ms_error *error)
     for (int member = 0; member < count; member++) {
         ms_error cause;
         if (evaluate_member(self, member, &cause) != MS_OK)
-            return blame_member(self, member, &cause, error);
-        if (!self->seeded)
+            return name_failed_member(self, member, &cause, error);
+        if (!self->initial_is_shared)
             TRY_BACKEND(self, load, self->engine, member, 1);
     }
-    return self->seeded ? reload_batch(self, 0, error) : note_start(self, 0, error);
+    return self->initial_is_shared ? reload_batch(self, 0, error) : note_start(self, 0, error);
 }
 
 static ms_status fill_drive(const maxwell_batch *self, const even_steps *steps, long long n, int count,
@@ -210,7 +209,7 @@ static ms_status fill_drive(const maxwell_batch *self, const even_steps *steps, 
         ms_error cause;
         if (first_bad < count && evaluate_drive(&self->model, driven, nth_step(steps, n + first_bad).end,
                                                 values, plan->drives, &cause) != MS_OK)
-            return blame_member(self, member, &cause, error);
+            return name_failed_member(self, member, &cause, error);
     }
     return MS_OK;
 }
@@ -230,28 +229,27 @@ ms_status march_batch(maxwell_batch *self, const even_steps *steps, long long n,
 ms_status begin_batch_copy(maxwell_batch *self, bool synchronous, ms_error *error)
 {
     TRY(await_halos(self, error));
-    TRY_BACKEND(self, begin_copy, self->engine, span_of(self, synchronous ? -self->lead : 0), self->count);
-    return MS_OK;
+    return CALL_BACKEND(self, begin_copy, self->engine, span_of(self, synchronous ? -self->lead : 0),
+                        self->count);
 }
 
 ms_status restore_batch(maxwell_batch *self, ms_error *error)
 {
     TRY(await_halos(self, error));
-    TRY_BACKEND(self, restore, self->engine);
-    return MS_OK;
+    return CALL_BACKEND(self, restore, self->engine);
 }
 
-/* The mean of two numbers in each of several slots; the weights are in the user's units. */
+/* Forms a weighted mean of two numbers in each of several slots. The weights convert to the user's units. */
 #define BLEND(type)                                                                                          \
     for (int k = 0; k < run; k++)                                                                            \
-    out[k] = weights[0] * ((const type *)mirror)[at[0] + k * stride] +                                       \
-             weights[1] * ((const type *)mirror)[at[1] + k * stride]
+    out[k] = weights[0] * ((const type *)staging)[at[0] + k * stride] +                                      \
+             weights[1] * ((const type *)staging)[at[1] + k * stride]
 
 void read_nodes(const maxwell_batch *self, int component, const cell_box *box, int first, int count,
                 double *values)
 {
     const yee_layout *layout = &self->plan.fields;
-    const void *mirror = buffer(self, BUFFER_MIRROR);
+    const void *staging = buffer(self, BUFFER_STAGING);
     const int across = component == HX; /* the one axis along which a node may lie between sites */
     const bool chaos = layout->modes > 1;
     const ptrdiff_t stride = chaos ? layout->mode_stride : 1;
@@ -289,5 +287,5 @@ bool batch_fits_float(const maxwell_batch *self)
 
 double wanted_step(const maxwell_batch *self)
 {
-    return step_asked_for(self->model.setup, unit_step_of(&self->model), INFINITY);
+    return step_asked_for(self->model.setup, unit_cfl_step_of(&self->model), INFINITY);
 }

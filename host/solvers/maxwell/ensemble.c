@@ -1,7 +1,5 @@
-/* Maxwell's equations for sampling: many realisations in step with each other. */
-#include "host/solvers/ensemble.h"
-
-#include <stdlib.h>
+/* Maxwell's equations for sampling: many samples that take their steps together. */
+#include "host/stepping/ensemble.h"
 
 #include "host/solvers/maxwell/batch.h"
 
@@ -9,14 +7,10 @@ typedef struct {
     ensemble base;
     maxwell_batch batch;
     even_steps steps;
-    long long taken; /* of those */
+    long long taken; /* how many of those steps are done */
 } maxwell_members;
 
-static void destroy(ensemble *base)
-{
-    free_batch(&((maxwell_members *)base)->batch);
-    free(base);
-}
+static void release(ensemble *base) { free_batch(&((maxwell_members *)base)->batch); }
 
 static ms_status check(const problem *setup, const compute_choice *compute, const random_points *points,
                        ms_error *error)
@@ -27,18 +21,14 @@ static ms_status check(const problem *setup, const compute_choice *compute, cons
     return status;
 }
 
-static ms_status create(const problem *setup, const compute_choice *compute, const ensemble *base,
-                        ensemble **created, ms_error *error)
+static ms_status start(ensemble *base, const compute_choice *compute, ms_error *error)
 {
-    maxwell_members *self = calloc(1, sizeof *self);
-    if (!self)
-        return OUT_OF_MEMORY(error);
-    self->base = *base;
+    maxwell_members *self = (maxwell_members *)base;
+    const problem *setup = base->setup;
     self->batch.table = base->probes;
-    *created = &self->base;
     TRY(check_batch(setup, compute, base->points, &self->batch, error));
     TRY(start_batch(&self->batch, compute, error));
-    self->base.size = self->batch.plan.members;
+    self->base.capacity = self->batch.plan.members;
     self->base.fits_float = batch_fits_float(&self->batch);
     return MS_OK;
 }
@@ -78,8 +68,7 @@ static ms_status take_snapshot(ensemble *base, ms_error *error)
 {
     maxwell_batch *batch = &((maxwell_members *)base)->batch;
     TRY(begin_batch_copy(batch, true, error));
-    TRY_BACKEND(batch, finish_copy, batch->engine);
-    return MS_OK;
+    return CALL_BACKEND(batch, finish_copy, batch->engine);
 }
 
 static void read_snapshot(const ensemble *base, int field, const cell_box *box, double *values)
@@ -87,5 +76,13 @@ static void read_snapshot(const ensemble *base, int field, const cell_box *box, 
     read_nodes(&((const maxwell_members *)base)->batch, field, box, 0, base->count, values);
 }
 
-const ensemble_methods maxwell_ensemble = {maxwell_memory, check,   create,        destroy,
-                                           load,           advance, take_snapshot, read_snapshot};
+const ensemble_methods maxwell_ensemble = {.shares_launches = true,
+                                           .memory = maxwell_memory,
+                                           .check = check,
+                                           .size = sizeof(maxwell_members),
+                                           .start = start,
+                                           .release = release,
+                                           .load = load,
+                                           .advance = advance,
+                                           .take_snapshot = take_snapshot,
+                                           .read_snapshot = read_snapshot};

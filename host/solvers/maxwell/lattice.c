@@ -1,18 +1,17 @@
 #include "host/solvers/maxwell/lattice.h"
 
-#include <math.h>
 #include <stdlib.h>
 
-row_partition node_partition(const problem *setup, rank_team *team)
+row_partition node_partition(const problem *setup, communicator *comm)
 {
-    return (row_partition){team, 1, setup->grid.cells[1] + 1, is_periodic(setup, 1)};
+    return (row_partition){comm, 1, setup->grid.cells[1] + 1, is_periodic(setup, 1)};
 }
 
 static void choose_window(yee_lattice *lattice, const row_partition *partition)
 {
-    const int rank = rank_of(partition->team), below = neighbour_at(partition, 0) >= 0 ? YEE_HALO : 0,
+    const int rank = rank_of(partition->comm), below = neighbour_at(partition, 0) >= 0 ? YEE_HALO : 0,
               above = neighbour_at(partition, 1) >= 0 ? YEE_HALO : 1;
-    lattice->wrapped = partition->team && partition->periodic;
+    lattice->wrapped = partition->comm && partition->periodic;
     const int first = rank == 0 ? lattice->wrapped : first_row_of(partition, rank);
     lattice->first_row = first - below;
     lattice->own_rows[0] = below;
@@ -20,16 +19,16 @@ static void choose_window(yee_lattice *lattice, const row_partition *partition)
     lattice->rows = lattice->own_rows[1] + above;
 }
 
-yee_lattice lattice_of(const problem *setup, rank_team *team)
+yee_lattice lattice_of(const problem *setup, communicator *comm)
 {
-    const row_partition partition = node_partition(setup, team);
+    const row_partition partition = node_partition(setup, comm);
     yee_lattice lattice = {.nodes = setup->points};
     for (int side = 0; side < 4; side++) {
-        const rule_list rules = setup->sides[side];
+        const condition_list entries = setup->sides[side];
         lattice.cells[side / 2] = setup->grid.cells[side / 2];
         lattice.periodic[side / 2] = is_periodic(setup, side / 2);
-        for (int n = 0; n < rules.count; n++)
-            lattice.driven[side] |= setup->book.rules[rules.first + n].kind == RULE_STATE;
+        for (int n = 0; n < entries.count; n++)
+            lattice.driven[side] |= setup->conditions.entries[entries.first + n].kind == CONDITION_STATE;
     }
     choose_window(&lattice, &partition);
     return lattice;
@@ -51,7 +50,7 @@ site_role role_of(const yee_lattice *lattice, int component, int column, int row
     for (int axis = 0; axis < 2; axis++) {
         const int index = axis ? row : column, cells = lattice->cells[axis];
         const bool staggered = is_staggered(component, axis), periodic = lattice->periodic[axis];
-        /* H steps its own image, where Ez needs one. */
+        /* The periodic images of H are stepped like any site, where Ez needs them. */
         const int first = staggered || (periodic && component != EZ),
                   last = cells + (periodic && (staggered || component == EZ));
         role.held &= first <= index && index <= last;

@@ -1,4 +1,4 @@
-/* Where Yee's sites lie, what the boundaries make of them, and how fields are read from them. */
+/* Where the sites of Yee's lattice lie, what the boundaries do to them, and how fields are read from them. */
 #pragma once
 
 #include "host/case/problem.h"
@@ -15,16 +15,16 @@ typedef struct {
     bool wrapped;
 } yee_lattice;
 
-/* The rows of nodes are shared out. Without a team the window is the whole. */
-row_partition node_partition(const problem *setup, rank_team *team);
-yee_lattice lattice_of(const problem *setup, rank_team *team);
+/* The ranks divide the rows of nodes among them. Without a communicator the window is the whole lattice. */
+row_partition node_partition(const problem *setup, communicator *comm);
+yee_lattice lattice_of(const problem *setup, communicator *comm);
 
-/* Where the window has a row of the whole, or one that equals it. */
+/* Returns the row of the window that holds a row of the whole lattice, or a periodic image of it. */
 int window_row(const yee_lattice *lattice, int row);
 
 typedef struct {
     bool held, stepped; /* whether it has a value, and whether the scheme gives it */
-    int side;           /* whose rules give its Ez, or -1 */
+    int side;           /* whose conditions give its Ez, or -1 */
     int original[2];
     double place[VARIABLE_COUNT];
 } site_role;
@@ -37,7 +37,7 @@ typedef struct {
     double weight[2];
 } axis_stencil;
 
-/* Linear in the position, which is counted in cells from the first node. At a side it may extrapolate. */
+/* Interpolates linearly at a position in cells from the first node. At a side it may extrapolate. */
 axis_stencil stencil_along(const yee_lattice *lattice, int component, int axis, double position);
 
 static inline bool is_staggered(int component, int axis) { return component == (axis ? HX : HY); }
@@ -45,7 +45,7 @@ static inline bool is_staggered(int component, int axis) { return component == (
 /* Each probe has these sites, in the order (component, y, x). */
 enum { SITES_PER_PROBE = 4 * YEE_COMPONENTS };
 
-/* Makes the plan's lists but for the bands, and each probed site's weight. */
+/* Makes the plan's lists of sites, except that of the bands, and the weight of each probed site. */
 ms_status list_sites(const problem *setup, const yee_lattice *lattice, arena *memory, yee_plan *plan,
                      double **weights, ms_error *error);
 

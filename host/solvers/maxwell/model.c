@@ -2,21 +2,21 @@
 
 #include "host/case/expression.h"
 #include "host/input/table.h"
-#include "kernels/math/state.h"
+#include "kernels/math/conditions.h"
 
-static const double most_contrast = 1e12, most_steps = 1e12;
+static const double max_contrast = 1e12, max_steps = 1e12;
 
-/* A drive is looked at so many times, and at so many places on each side, for its size. */
-enum { DRIVE_LOOKS = 61 };
+/* The size of a boundary's values is found by sampling them at this many times. */
+enum { DRIVE_POINTS = 61 };
 
 static const double nowhere[VARIABLE_COUNT] = {0};
 
 void bind_model(const maxwell_model *model, const double *values)
 {
-    bind_variables(model->code, model->book.code_length, values);
+    bind_variables(model->code, model->conditions.code_length, values);
 }
 
-double unit_step_of(const maxwell_model *model)
+double unit_cfl_step_of(const maxwell_model *model)
 {
     return 1 / (model->speed / model->lattice.nodes.width[0] + model->speed / model->lattice.nodes.width[1]);
 }
@@ -26,13 +26,13 @@ static bool is_random(const problem *setup, formula value)
     return random_variable_in(setup, value, 0) >= 0;
 }
 
-static bool has_random_rule(const problem *setup, rule_list list)
+static bool has_random_condition(const problem *setup, condition_list list)
 {
     bool random = false;
     for (int n = list.first; n < list.first + list.count; n++)
         for (int k = 0; k < YEE_COMPONENTS; k++)
-            random |= is_random(setup, setup->book.rules[n].where) ||
-                      is_random(setup, setup->book.rules[n].state[k]);
+            random |= is_random(setup, setup->conditions.entries[n].where) ||
+                      is_random(setup, setup->conditions.entries[n].state[k]);
     return random;
 }
 
@@ -40,13 +40,13 @@ bool has_random_drive(const problem *setup)
 {
     bool random = false;
     for (int side = 0; side < 4; side++)
-        random |= has_random_rule(setup, setup->sides[side]);
+        random |= has_random_condition(setup, setup->sides[side]);
     return random;
 }
 
-bool has_random_seeds(const problem *setup)
+bool has_random_initial_sites(const problem *setup)
 {
-    return is_random(setup, setup->media.level_set) || has_random_rule(setup, setup->initial) ||
+    return is_random(setup, setup->media.level_set) || has_random_condition(setup, setup->initial) ||
            has_random_drive(setup);
 }
 
@@ -83,24 +83,24 @@ double level_at(const maxwell_model *model, const site_role *role)
     return evaluate(model->code, model->setup->media.level_set, role->place);
 }
 
-/* A value, and the key that gives it or whose condition fails to. */
+/* A value that the case gives, with the key that gives it or whose condition is undefined. */
 typedef struct {
     double value;
-    const region_rule *rule;
+    const region_condition *condition;
     const char *key;
 } given_value;
 
-static given_value given_by(const maxwell_model *model, rule_list rules, int component,
+static given_value given_by(const maxwell_model *model, condition_list entries, int component,
                             const double place[VARIABLE_COUNT])
 {
     bool undefined;
-    const region_rule *rule = rule_at(&model->book, rules, place, &undefined);
-    return undefined ? (given_value){NAN, rule, "where"}
-                     : (given_value){evaluate(model->code, rule->state[component], place), rule,
+    const region_condition *condition = condition_at(&model->conditions, entries, place, &undefined);
+    return undefined ? (given_value){NAN, condition, "where"}
+                     : (given_value){evaluate(model->code, condition->state[component], place), condition,
                                      model->setup->fields[component].name};
 }
 
-/* A file has H at the nodes, so it takes the mean of the two beside its site. */
+/* A file has H at the nodes, so each site of H takes the mean of the two nodes beside it. */
 static given_value initial_at(const maxwell_model *model, int component, const site_role *role)
 {
     const problem *setup = model->setup;
@@ -108,22 +108,23 @@ static given_value initial_at(const maxwell_model *model, int component, const s
         return given_by(model, setup->sides[role->side], EZ, role->place);
     given_value given = given_by(model, setup->initial, component, role->place);
     if (!setup->initial_table || !setup->initial_table->values[component] ||
-        given.rule != &setup->book.rules[setup->initial.first])
+        given.condition != &setup->conditions.entries[setup->initial.first])
         return given;
-    double here[STATE_COUNT], before[STATE_COUNT];
+    double here[MAX_COMPONENTS], before[MAX_COMPONENTS];
     const int *at = role->original;
     sample_table(setup, (const int[MAX_AXES]){at[0], at[1]}, here);
     sample_table(
         setup, (const int[MAX_AXES]){at[0] - is_staggered(component, 0), at[1] - is_staggered(component, 1)},
         before);
-    return (given_value){here[component] / 2 + before[component] / 2, given.rule, "file"};
+    return (given_value){here[component] / 2 + before[component] / 2, given.condition, "file"};
 }
 
 static ms_status refuse_value(const maxwell_model *model, given_value given,
                               const double place[VARIABLE_COUNT], ms_error *error)
 {
     const problem *setup = model->setup;
-    return FAIL_AT(error, find_key(setup->rule_nodes[given.rule - setup->book.rules], given.key),
+    return FAIL_AT(error,
+                   find_key(setup->condition_nodes[given.condition - setup->conditions.entries], given.key),
                    "this is %s at %s, t = %g",
                    isfinite(given.value) ? "too large beside the rest of the data"
                    : isnan(given.value)  ? "undefined"
@@ -131,30 +132,31 @@ static ms_status refuse_value(const maxwell_model *model, given_value given,
                    describe_point(&setup->points, place).text, place[VARIABLE_T]);
 }
 
-static ms_status evaluate_seed(const maxwell_model *model, size_t n, yee_seed *seed, double *size,
-                               ms_error *error)
+static ms_status evaluate_initial_site(const maxwell_model *model, size_t n, yee_initial_site *initial,
+                                       double *size, ms_error *error)
 {
     const size_t columns = (size_t)model->lattice.cells[0] + 2, line = n / columns;
     const int component = (int)(line % YEE_COMPONENTS);
     const site_role role =
         role_of(&model->lattice, component, (int)(n % columns), (int)(line / YEE_COMPONENTS));
-    *seed = (yee_seed){role.stepped ? level_at(model, &role) : NAN, 0};
-    if (role.stepped && isnan(seed->level))
+    *initial = (yee_initial_site){role.stepped ? level_at(model, &role) : NAN, 0};
+    if (role.stepped && isnan(initial->level))
         return FAIL_AT(error, node_of(model->setup, "equation", "level_set"), "this is undefined at %s",
                        describe_point(&model->setup->points, role.place).text);
     if (!role.held)
         return MS_OK;
     const given_value given = initial_at(model, component, &role);
-    seed->value =
+    initial->value =
         given.value / model->units.fields[component] + 0.0; /* never -0, whose fate differs among back ends */
-    if (size ? !(fabs(seed->value) < 1e150) : !is_in_range(model, seed->value))
+    if (size ? !(fabs(initial->value) < 1e150) : !is_in_range(model, initial->value))
         return refuse_value(model, given, role.place, error);
     if (size)
-        *size = fmax(*size, fabs(seed->value));
+        *size = fmax(*size, fabs(initial->value));
     return MS_OK;
 }
 
-ms_status evaluate_seeds(const maxwell_model *model, yee_seed *seeds, double *largest, ms_error *error)
+ms_status evaluate_initial_sites(const maxwell_model *model, yee_initial_site *initial_sites, double *largest,
+                                 ms_error *error)
 {
     const size_t count = ((size_t)model->lattice.cells[0] + 2) * YEE_COMPONENTS * (size_t)model->lattice.rows;
     size_t first_bad = SIZE_MAX;
@@ -162,13 +164,14 @@ ms_status evaluate_seeds(const maxwell_model *model, yee_seed *seeds, double *la
 #pragma omp parallel for num_threads(model->threads) reduction(min : first_bad) reduction(max : size)
     for (size_t n = 0; n < count; n++)
         if (n < first_bad &&
-            evaluate_seed(model, n, seeds ? &seeds[n] : &(yee_seed){0}, seeds ? NULL : &size, NULL) != MS_OK)
+            evaluate_initial_site(model, n, initial_sites ? &initial_sites[n] : &(yee_initial_site){0},
+                                  initial_sites ? NULL : &size, NULL) != MS_OK)
             first_bad = n;
-    if (!seeds)
+    if (!initial_sites)
         *largest = size;
-    return first_bad == SIZE_MAX
-               ? MS_OK
-               : evaluate_seed(model, first_bad, &(yee_seed){0}, seeds ? NULL : &size, error);
+    return first_bad == SIZE_MAX ? MS_OK
+                                 : evaluate_initial_site(model, first_bad, &(yee_initial_site){0},
+                                                         initial_sites ? NULL : &size, error);
 }
 
 static given_value drive_at(const maxwell_model *model, int column, int row, double time, site_role *role)
@@ -200,10 +203,10 @@ static double size_of_drive(const maxwell_model *model)
     double size = 0;
     for (int side = 0; side < 4; side++)
         for (int n = 0; model->lattice.driven[side] && n <= cells[1 - side / 2]; n++)
-            for (int look = 1; look <= DRIVE_LOOKS; look++) {
+            for (int look = 1; look <= DRIVE_POINTS; look++) {
                 const int across = side % 2 * cells[side / 2];
                 const double value = drive_at(model, side < 2 ? across : n, side < 2 ? n : across,
-                                              model->setup->end_time * look / DRIVE_LOOKS, &(site_role){0})
+                                              model->setup->end_time * look / DRIVE_POINTS, &(site_role){0})
                                          .value;
                 size = isfinite(value) ? fmax(size, fabs(value)) : size;
             }
@@ -227,8 +230,8 @@ static ms_status widen_range(const maxwell_model *model, media_range *range, ms_
     return MS_OK;
 }
 
-static ms_status survey_media(const maxwell_model *model, const random_points *points, media_range *range,
-                              ms_error *error)
+static ms_status scan_media(const maxwell_model *model, const random_points *points, media_range *range,
+                            ms_error *error)
 {
     const problem *setup = model->setup;
     *range = (media_range){{INFINITY, INFINITY}, {0, 0}};
@@ -244,7 +247,7 @@ static ms_status survey_media(const maxwell_model *model, const random_points *p
         draw_values(points, sample, values);
         bind_model(model, values);
         if (widen_range(model, range, &cause) != MS_OK)
-            return blame_sample(&setup->uncertainty, sample, values, &cause, error);
+            return name_failed_sample(&setup->uncertainty, sample, values, &cause, error);
     }
     return MS_OK;
 }
@@ -252,13 +255,13 @@ static ms_status survey_media(const maxwell_model *model, const random_points *p
 static ms_status check_given_step(const maxwell_model *model, ms_error *error)
 {
     const problem *setup = model->setup;
-    const double longest = setup->scheme.stable_cfl * unit_step_of(model),
-                 dt = setup->dt > 0 ? setup->dt : setup->cfl * unit_step_of(model);
+    const double longest = setup->scheme.stable_cfl * unit_cfl_step_of(model),
+                 dt = setup->dt > 0 ? setup->dt : setup->cfl * unit_cfl_step_of(model);
     if (fmin(dt, setup->end_time) > longest * (1 + 1e-14))
         return FAIL_AT(error, node_of(setup, "time", "dt"),
                        "Yee's scheme is unstable here with steps above %.4g; lower dt, or leave it out",
                        longest);
-    if (!(setup->end_time / dt < most_steps))
+    if (!(setup->end_time / dt < max_steps))
         return FAIL_AT(error, node_of(setup, "time", "end"), "this takes %.3g steps of %.3g; check the units",
                        setup->end_time / dt, dt);
     return MS_OK;
@@ -269,19 +272,19 @@ static double even_power_near(double value) { return ldexp(1, ilogb(value) / 2 *
 ms_status make_model(const problem *setup, const random_points *points, bool single, int threads,
                      arena *memory, maxwell_model *model, ms_error *error)
 {
-    instruction *code = arena_allocate(memory, (size_t)setup->book.code_length, sizeof *code);
+    instruction *code = arena_allocate(memory, (size_t)setup->conditions.code_length, sizeof *code);
     if (!code)
         return OUT_OF_MEMORY(error);
-    memcpy(code, setup->book.code, (size_t)setup->book.code_length * sizeof *code);
-    *model = (maxwell_model){setup,  lattice_of(setup, NULL), setup->book, code, {{1, 1, 1}, 1, 1}, 0, single,
-                             threads};
-    model->book.code = code;
+    memcpy(code, setup->conditions.code, (size_t)setup->conditions.code_length * sizeof *code);
+    *model = (maxwell_model){
+        setup, lattice_of(setup, NULL), setup->conditions, code, {{1, 1, 1}, 1, 1}, 0, single, threads};
+    model->conditions.code = code;
     media_range range;
-    TRY(survey_media(model, points, &range, error));
+    TRY(scan_media(model, points, &range, error));
     const double contrast = fmax(range.most[0] / range.least[0], range.most[1] / range.least[1]);
-    if (contrast > most_contrast)
+    if (contrast > max_contrast)
         return FAIL_AT(error, node_of(setup, "equation", "media"),
-                       "the media differ by a factor of %.3g, and the limit is %g", contrast, most_contrast);
+                       "the media differ by a factor of %.3g, and the limit is %g", contrast, max_contrast);
     model->speed = sqrt(range.most[0] * range.most[1]);
     TRY(check_given_step(model, error));
     maxwell_units *units = &model->units;
@@ -289,7 +292,7 @@ ms_status make_model(const problem *setup, const random_points *points, bool sin
     units->mu = even_power_near(1 / range.most[1]);
     units->fields[HX] = units->fields[HY] = sqrt(units->epsilon / units->mu);
     double size = 0;
-    TRY(evaluate_seeds(model, NULL, &size, error));
+    TRY(evaluate_initial_sites(model, NULL, &size, error));
     size = fmax(size, size_of_drive(model));
     for (int k = 0; k < YEE_COMPONENTS && size > 1e-150; k++)
         units->fields[k] *= ldexp(1, ilogb(size));

@@ -10,7 +10,7 @@ static ptrdiff_t offset_of(const maxwell_batch *batch, int component, const int 
 void read_sites(const maxwell_batch *batch, int component, const cell_box *box, double *values)
 {
     const yee_lattice *lattice = &batch->model.lattice;
-    const void *mirror = batch->backend->buffer(batch->engine, BUFFER_MIRROR);
+    const void *staging = batch->backend->buffer(batch->engine, BUFFER_STAGING);
     for (size_t n = 0; n < box_size(box);) {
         int index[MAX_AXES];
         box_cell(box, n, index);
@@ -19,16 +19,16 @@ void read_sites(const maxwell_batch *batch, int component, const cell_box *box, 
             values[n] = lattice->periodic[1] && index[1] == 0
                             ? 0
                             : batch->model.units.fields[component] *
-                                  read_number_at(batch->plan.single, mirror, at + i);
+                                  read_number_at(batch->plan.single, staging, at + i);
     }
 }
 
-/* Into each row of the window that is one of these, or its image. */
+/* Writes values into each row of the window that is one of the box's rows, or an image of one. */
 static void write_sites(const void *context, int component, const cell_box *box, const double *values)
 {
     const maxwell_batch *batch = context;
     const yee_lattice *lattice = &batch->model.lattice;
-    void *mirror = batch->backend->buffer(batch->engine, BUFFER_MIRROR);
+    void *staging = batch->backend->buffer(batch->engine, BUFFER_STAGING);
     for (size_t n = 0; n < box_size(box); n += (size_t)box->count[0]) {
         int index[MAX_AXES];
         box_cell(box, n, index);
@@ -36,13 +36,13 @@ static void write_sites(const void *context, int component, const cell_box *box,
             const int row = index[1] + turns * lattice->cells[1] - lattice->first_row;
             const ptrdiff_t at = offset_of(batch, component, index, row);
             for (int i = 0; row >= 0 && row < lattice->rows && i < box->count[0]; i++)
-                write_number_at(batch->plan.single, mirror, at + i,
+                write_number_at(batch->plan.single, staging, at + i,
                                 values[n + i] / batch->model.units.fields[component]);
         }
     }
 }
 
-void keep_sites(maxwell_batch *batch, grid_reader reader, archive *store)
+void serialise_sites(maxwell_batch *batch, grid_reader reader, serialiser *store)
 {
     const yee_lattice *lattice = &batch->model.lattice;
     const yee_layout *layout = &batch->plan.fields;
@@ -54,12 +54,12 @@ void keep_sites(maxwell_batch *batch, grid_reader reader, archive *store)
             const int low = lattice->first_row + turns * period, high = low + lattice->rows,
                       first = low > lattice->periodic[1] ? low : lattice->periodic[1],
                       end = high < period + 1 ? high : period + 1;
-            const kept_grid grid = {reader,
-                                    MAX_AXES,
-                                    {layout->columns, period + 1, layout->modes},
-                                    {{0, first, 0}, {layout->columns, end - first, layout->modes}},
-                                    write_sites};
+            const serialised_grid grid = {reader,
+                                          MAX_AXES,
+                                          {layout->columns, period + 1, layout->modes},
+                                          {{0, first, 0}, {layout->columns, end - first, layout->modes}},
+                                          write_sites};
             if (!turns || (is_restoring(store) && lattice->periodic[1] && first < end))
-                keep_grid(store, batch->model.setup->fields[component].name, &grid, component);
+                serialise_grid(store, batch->model.setup->fields[component].name, &grid, component);
         }
 }

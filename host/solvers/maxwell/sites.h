@@ -5,5 +5,5 @@
 
 void read_sites(const maxwell_batch *batch, int component, const cell_box *box, double *values);
 
-/* From the mirror or into it. `reader` leads to read_sites(). */
-void keep_sites(maxwell_batch *batch, grid_reader reader, archive *store);
+/* Saves from the staging buffer, or restores into it. `reader` must lead to read_sites(). */
+void serialise_sites(maxwell_batch *batch, grid_reader reader, serialiser *store);

@@ -1,11 +1,11 @@
 /* How KdV is laid out for a back end, how many samples go side by side, and the memory that they take. */
 #include <math.h>
 
-#include "host/solvers/ensemble.h"
 #include "host/solvers/spectral/batch.h"
+#include "host/stepping/ensemble.h"
 
-/* So many points fit a thread's cache, and more than so many make a GPU no faster. */
-enum { THREAD_POINTS = 4096, GPU_POINTS = 1 << 22 };
+/* So many points fit in a thread's cache. */
+enum { THREAD_POINTS = 4096 };
 
 /* The least even number from `least` on with no prime factor above 5, since transforms are fastest there. */
 static int smooth_size(int least)
@@ -31,11 +31,11 @@ static void size_arrays(spectral_plan *plan)
         [ARRAY_PHASES] = series * plan->probes,
         [ARRAY_CODE] = sizeof(instruction) * plan->forcing_length,
         [ARRAY_WEIGHTS] = series * plan->tableau.slot_count,
-        [ARRAY_ORDERS] =
+        [ARRAY_STEP_PARAMETERS] =
             CACHE_LINE + (plan->low_modes > 1 ? 2 * number * whole_lanes(plan->low_modes) * stages : 0),
         [ARRAY_REPORT] =
             sizeof(double) * (report_offset(plan, part_count(plan)) + 2 * (size_t)plan->low_modes),
-        [ARRAY_MIRROR] = series,
+        [ARRAY_STAGING] = series,
         [ARRAY_STATE] = series,
         [ARRAY_STATE + 1] = series,
         [ARRAY_SLOPES] = series * (stages - 1),
@@ -51,11 +51,11 @@ static memory_need memory_of(const problem *setup, const spectral_plan *plan, bo
 {
     const corrector_choice *corrector = &setup->scheme.spectral.corrector;
     const size_t values = cell_count(&setup->points) * sizeof(double),
-                 member = values + sizeof(kdv_member) + plan->probes * sizeof(double[FIELD_COUNT]) +
+                 member = values + sizeof(kdv_member) + plan->probes * sizeof(double[MAX_FIELDS]) +
                           plan->low_modes * (sizeof(stage_weights) + sizeof(corrector_samples)) +
                           (corrector->level ? corrector_bytes(corrector) : 0);
     const size_t own = 4 * values + plan->members * member +
-                       (corrector->level ? plan->threads * workshop_bytes(corrector) : 0);
+                       (corrector->level ? plan->threads * workspace_bytes(corrector) : 0);
     size_t engine = 2 * (on_cpu ? plan->bytes[ARRAY_GRID] : array_bytes(plan, ARRAY_GRID)), seen = 0;
     for (int n = 0; n < SPECTRAL_ARRAYS; n++) {
         engine += array_bytes(plan, n);
@@ -64,8 +64,7 @@ static memory_need memory_of(const problem *setup, const spectral_plan *plan, bo
     return on_cpu ? (memory_need){own + engine, 0} : (memory_need){own + seen, engine};
 }
 
-/* With more points than three times the highest mode, no
- * product of two modes is taken for a third. */
+/* With more points than three times the highest mode, the product of two modes is free of aliasing. */
 spectral_plan plan_batch(const problem *setup, const compute_choice *compute)
 {
     const spectral_choice *choice = &setup->scheme.spectral;
@@ -87,9 +86,7 @@ spectral_plan plan_batch(const problem *setup, const compute_choice *compute)
     size_arrays(&plan);
     if (!is_sampled(setup))
         return plan;
-    const double wanted = compute->backend == &cpu_backend
-                              ? (double)compute->threads * divide_up(THREAD_POINTS, points)
-                              : divide_up(GPU_POINTS, points),
+    const double wanted = members_wanted(compute, (size_t)points, THREAD_POINTS),
                  fitting = (double)memory_for_members(compute) / (double)memory_of(setup, &plan, true).host;
     plan.members = (int)fmax(1, fmin(fmin(wanted, fitting), fmin(setup->uncertainty.samples, MAX_MEMBERS)));
     plan.threads = plan.members < compute->threads ? plan.members : compute->threads;
@@ -99,5 +96,5 @@ spectral_plan plan_batch(const problem *setup, const compute_choice *compute)
 memory_need kdv_memory(const problem *setup, const compute_choice *compute)
 {
     const spectral_plan plan = plan_batch(setup, compute);
-    return memory_of(setup, &plan, compute->backend == &cpu_backend);
+    return memory_of(setup, &plan, !compute->backend->has_own_memory);
 }

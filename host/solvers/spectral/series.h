@@ -1,5 +1,4 @@
-/* Between values at the case's points and Fourier modes, in double precision, for a state on its way in or
- * out. */
+/* Transforms between values at the case's points and Fourier modes, on the host and in double precision. */
 #pragma once
 
 #include <complex.h>
@@ -17,6 +16,6 @@ typedef struct {
 bool open_series(fourier_series *series, int points);
 void close_series(fourier_series *series);
 
-/* Each spoils what it reads. */
+/* Each of these may overwrite its input. */
 void analyse_values(const fourier_series *series);
 void synthesise_values(const fourier_series *series);

@@ -1,5 +1,4 @@
-/* KdV for the time loop: a certain run. */
-#include <stdlib.h>
+/* KdV for the time loop: a deterministic run. */
 #include <string.h>
 
 #include "host/solvers/spectral/batch.h"
@@ -11,26 +10,20 @@ typedef struct {
 
 static kdv_batch *batch_of(solver *base) { return &((kdv_solver *)base)->batch; }
 
-static ms_status check(const problem *setup, const compute_choice *compute, ms_error *error)
+static ms_status check(const problem *setup, UNUSED const compute_choice *compute, ms_error *error)
 {
-    (void)compute;
     kdv_wave wave;
-    TRY(evaluate_equation(setup, setup->book.code, &wave, error));
-    return evaluate_initial(setup, setup->book.code, NULL, error);
+    TRY(evaluate_equation(setup, setup->conditions.code, &wave, error));
+    return evaluate_initial(setup, setup->conditions.code, NULL, error);
 }
 
-static void destroy(solver *base)
-{
-    free_kdv_batch(batch_of(base));
-    free(base);
-}
+static void release(solver *base) { free_kdv_batch(batch_of(base)); }
 
 static ms_status adopt_state(solver *base)
 {
     const kdv_wave *wave = &batch_of(base)->members->wave;
-    base->unit_step = unit_step_for(wave);
-    base->longest_step = stable_step_for(wave);
-    base->measure_count = 0;
+    base->limits = limits_of_wave(wave);
+    base->column_count = 0;
     measure_wave(wave, base);
     return MS_OK;
 }
@@ -43,16 +36,6 @@ static ms_status start(solver *base, const compute_choice *compute, ms_error *er
     base->probes = batch->members->probes;
     base->warnings = &batch->warnings;
     return adopt_state(base);
-}
-
-static ms_status create(const problem *setup, const compute_choice *compute, solver **created,
-                        ms_error *error)
-{
-    kdv_solver *self = calloc(1, sizeof *self);
-    if (!self)
-        return OUT_OF_MEMORY(error);
-    self->base = (solver){.methods = &spectral_methods, .setup = setup, .needs_even_steps = true};
-    return keep_solver(start(&self->base, compute, error), &self->base, created);
 }
 
 static ms_status try_step(solver *base, time_step step, bool *accepted, ms_error *error)
@@ -79,16 +62,15 @@ static ms_status finish_snapshot(solver *base, ms_error *error)
     return finish_kdv_copy(batch_of(base), error);
 }
 
-static void read_snapshot(const solver *base, int dataset, const cell_box *box, double *values)
+static void read_snapshot(const solver *base, UNUSED int dataset, const cell_box *box, double *values)
 {
-    (void)dataset;
     memcpy(values, ((const kdv_solver *)base)->batch.members->values + box->first[0],
            box_size(box) * sizeof *values);
 }
 
-static ms_status write_field(solver *base, int field, const double *values, double time, ms_error *error)
+static ms_status write_field(solver *base, UNUSED int field, const double *values, double time,
+                             ms_error *error)
 {
-    (void)field;
     for (size_t n = 0; n < cell_count(&base->setup->points); n++)
         if (!is_usable(values[n]))
             return FAIL(error, MS_BAD_INPUT,
@@ -97,10 +79,9 @@ static ms_status write_field(solver *base, int field, const double *values, doub
     return adopt_state(base);
 }
 
-static void keep(solver *base, archive *store, double time)
+static void serialise(solver *base, serialiser *store, UNUSED double time)
 {
-    (void)time;
-    keep_member(batch_of(base), store);
+    serialise_member(batch_of(base), store);
 }
 
 static ms_status resume(solver *base, double time, ms_error *error)
@@ -109,6 +90,28 @@ static ms_status resume(solver *base, double time, ms_error *error)
     return adopt_state(base);
 }
 
-const solver_methods spectral_methods = {
-    kdv_memory,    check,       create, destroy, try_step, explain_failure, begin_snapshot, finish_snapshot,
-    read_snapshot, write_field, NULL,   NULL,    keep,     resume};
+static const char *why_not_gpu(const problem *setup)
+{
+    return setup->grid.cells[0] < 1 << 20
+               ? "the KdV solver would spend its time on a GPU in launches and waits"
+               : NULL;
+}
+
+static const char *why_undivided(UNUSED const problem *setup) { return "Fourier modes"; }
+
+const solver_methods spectral_methods = {.ensemble = &spectral_ensemble,
+                                         .why_not_gpu = why_not_gpu,
+                                         .why_undivided = why_undivided,
+                                         .memory = kdv_memory,
+                                         .check = check,
+                                         .size = sizeof(kdv_solver),
+                                         .start = start,
+                                         .release = release,
+                                         .try_step = try_step,
+                                         .explain_failure = explain_failure,
+                                         .begin_snapshot = begin_snapshot,
+                                         .finish_snapshot = finish_snapshot,
+                                         .read_snapshot = read_snapshot,
+                                         .write_field = write_field,
+                                         .serialise = serialise,
+                                         .resume = resume};

@@ -2,9 +2,9 @@
 
 #include <float.h>
 
+#include "host/equations/time_scales.h"
 #include "host/input/table.h"
-#include "host/solvers/pace.h"
-#include "kernels/math/state.h"
+#include "kernels/math/conditions.h"
 
 static double period_of(const problem *setup) { return setup->grid.width[0] * setup->grid.cells[0]; }
 
@@ -22,10 +22,10 @@ static ms_status refuse_value(const problem *setup, const node *at, double value
                    describe_point(&setup->points, place).text, place[VARIABLE_T]);
 }
 
-/* Looks at the start on the whole grid, and then at points scattered evenly over x and t. */
+/* Finds the size of the forcing, on the whole grid at the start and at points scattered over x and t. */
 static ms_status gauge_forcing(const instruction *code, kdv_wave *wave, ms_error *error)
 {
-    enum { SCATTERED = 1024, FEWEST_STEPS = 16 };
+    enum { SCATTERED = 1024, MIN_STEPS = 16 };
     const problem *setup = wave->setup;
     const int points = setup->points.cells[0];
 
@@ -39,11 +39,11 @@ static ms_status gauge_forcing(const instruction *code, kdv_wave *wave, ms_error
             return refuse_value(setup, node_of(setup, "equation", "forcing"), value, place, error);
         wave->strongest_forcing = fmax(wave->strongest_forcing, fabs(value));
     }
-    const double to_change = swing_of_formula(setup, code, setup->kdv.forcing, 0) / 4,
+    const double to_change = time_scale_of_formula(setup, code, setup->kdv.forcing, 0) / 4,
                  to_cross_a_cell =
                      sqrt(setup->grid.width[0] / fabs(wave->nonlinearity * wave->strongest_forcing));
-    wave->forcing_step = fmin(fmin(to_change, to_cross_a_cell),
-                              setup->end_time > 0 ? setup->end_time / FEWEST_STEPS : INFINITY);
+    wave->forcing_step =
+        fmin(fmin(to_change, to_cross_a_cell), setup->end_time > 0 ? setup->end_time / MIN_STEPS : INFINITY);
     return MS_OK;
 }
 
@@ -72,27 +72,28 @@ ms_status evaluate_equation(const problem *setup, const instruction *code, kdv_w
 
 ms_status evaluate_initial(const problem *setup, const instruction *code, double *values, ms_error *error)
 {
-    rule_book book = setup->book;
-    book.code = code;
+    condition_table conditions = setup->conditions;
+    conditions.code = code;
     for (int index[MAX_AXES] = {0}; index[0] < setup->points.cells[0]; index[0]++) {
-        double place[VARIABLE_COUNT], state[STATE_COUNT];
+        double place[VARIABLE_COUNT], state[MAX_COMPONENTS];
         bool undefined;
         place_of(&setup->points, index, 0, place);
-        const region_rule *rule = rule_at(&book, setup->initial, place, &undefined);
-        state[STATE_U] = undefined ? NAN : evaluate(code, rule->state[STATE_U], place);
-        if (setup->initial_table && rule == &book.rules[setup->initial.first])
+        const region_condition *condition = condition_at(&conditions, setup->initial, place, &undefined);
+        state[0] = undefined ? NAN : evaluate(code, condition->state[0], place);
+        if (setup->initial_table && condition == &conditions.entries[setup->initial.first])
             sample_table(setup, index, state);
-        if (!is_usable(state[STATE_U])) {
-            const node *at = find_key(setup->rule_nodes[rule - book.rules], undefined ? "where" : "u");
-            return refuse_value(setup, at ? at : setup->initial_file, state[STATE_U], place, error);
+        if (!is_usable(state[0])) {
+            const node *at =
+                find_key(setup->condition_nodes[condition - conditions.entries], undefined ? "where" : "u");
+            return refuse_value(setup, at ? at : setup->initial_file, state[0], place, error);
         }
         if (values)
-            values[index[0]] = state[STATE_U];
+            values[index[0]] = state[0];
     }
     return MS_OK;
 }
 
-/* What is only the mean's rounding error is dropped, lest it be scaled up and taken for a wave. */
+/* Modes that are only the rounding error of the mean are dropped, or scaling would turn them into a wave. */
 void scale_modes(kdv_wave *wave, double complex *modes, int count)
 {
     double size = fmax(0x1p-900, wave->strongest_forcing * wave->setup->end_time);
@@ -114,20 +115,23 @@ double complex linear_rate(const kdv_wave *wave, int k)
            (wave->frequency * ((double)k * k * k) - wave->nonlinearity * wave->mean * wave->wavenumber * k);
 }
 
-double amplitude_of(const kdv_wave *wave) { return wave->unit * fmax(wave->now.highest, wave->now.deepest); }
+double amplitude_of(const kdv_wave *wave)
+{
+    return wave->unit * fmax(wave->now.highest, wave->now.negated_min);
+}
 
-/* Two waves of number k drive a third at a frequency that is 6 k^3 from its own, and steps must follow that.
- */
-double unit_step_for(const kdv_wave *wave)
+/* Two waves of number k drive a third at a frequency 6 k^3 away from its own, which steps must resolve. */
+step_limits limits_of_wave(const kdv_wave *wave)
 {
     const double typical_squared = wave->now.slope > 0 ? wave->now.slope / wave->now.square : 0,
                  beating = 6 * fabs(wave->frequency) * typical_squared * sqrt(typical_squared),
                  crossing = fabs(wave->nonlinearity) * amplitude_of(wave) / wave->setup->grid.width[0];
-    return fmin(1 / fmax(beating, crossing), wave->forcing_step);
+    return (step_limits){.unit_cfl_step = fmin(1 / fmax(beating, crossing), wave->forcing_step),
+                         .longest_step = stable_step_for(wave),
+                         .even = true};
 }
 
-/* The classical method is stable up to |z| = 2.83. Heun's grows by |z|^4 / 8 a step, which may add up to 1.
- */
+/* RK4 is stable up to |z| = 2.83. Heun's method grows by |z|^4 / 8 a step, and that sum must stay below 1. */
 double stable_step_for(const kdv_wave *wave)
 {
     const spectral_stepper *stepper = wave->setup->scheme.spectral.stepper;
@@ -142,17 +146,17 @@ double stable_step_for(const kdv_wave *wave)
 
 void measure_wave(const kdv_wave *wave, solver *method)
 {
-    const wave_survey *w = &wave->now;
+    const wave_diagnostics *w = &wave->now;
     const double m = wave->mean, unit = wave->unit, period = period_of(wave->setup),
                  scale = unit * wave->wavenumber;
     const double first = unit * w->offset, second = unit * unit * w->square,
                  third = unit * unit * unit * w->cube;
-    add_measure(method, "mass", period * (m + first));
-    add_measure(method, "momentum", period * (m * (m + 2 * first) + second));
-    add_measure(method, "energy",
-                period * (wave->dispersion / 2 * scale * scale * w->slope -
-                          wave->nonlinearity / 6 * (m * (m * (m + 3 * first) + 3 * second) + third)));
-    add_measure(method, "u_min", m - unit * w->deepest);
-    add_measure(method, "u_max", m + unit * w->highest);
-    add_measure(method, "tail", w->tail);
+    add_history_column(method, "mass", period * (m + first));
+    add_history_column(method, "momentum", period * (m * (m + 2 * first) + second));
+    add_history_column(method, "energy",
+                       period * (wave->dispersion / 2 * scale * scale * w->slope -
+                                 wave->nonlinearity / 6 * (m * (m * (m + 3 * first) + 3 * second) + third)));
+    add_history_column(method, "u_min", m - unit * w->negated_min);
+    add_history_column(method, "u_max", m + unit * w->highest);
+    add_history_column(method, "tail", w->tail);
 }

@@ -1,7 +1,5 @@
 #include "host/solvers/spectral/weights.h"
 
-#include <math.h>
-
 /* Row s makes stage s. Times are in half steps: those of the slopes, and then the step's end. */
 typedef struct {
     double rows[SPECTRAL_STAGES][SPECTRAL_STAGES];
@@ -46,7 +44,7 @@ static phi_functions phi_of(double complex z)
     return p;
 }
 
-/* Each slope's share of lambda c is written out in the weights of the stage that it came from. */
+/* For plain Runge-Kutta, each slope's lambda c is rewritten in terms of the state and the earlier slopes. */
 static stage_weights plain_weights(const spectral_stepper *stepper, double complex z)
 {
     const butcher_tableau *butcher = butcher_for(stepper);
@@ -100,21 +98,21 @@ stage_weights weights_for(const spectral_stepper *stepper, double complex z)
     return families[stepper->family](stepper, z);
 }
 
-/* Weights that are equal at a z with nothing special about it are the same function, and share a slot. */
+/* Two weights that are equal at an arbitrary z are the same function of z, so they can share a slot. */
 spectral_tableau tableau_for(const spectral_stepper *stepper)
 {
     const stage_weights typical = weights_for(stepper, 0.3141 + 0.5772 * I);
     spectral_tableau tableau = {.stages = stepper->order};
-    double complex kept[SPECTRAL_STAGES * STAGE_WEIGHTS];
+    double complex distinct[SPECTRAL_STAGES * STAGE_WEIGHTS];
     for (int s = 0; s < tableau.stages; s++) {
         tableau.halfway[s] = butcher_for(stepper)->times[s + 1] == AT_MIDDLE;
         for (int n = 0; n < STAGE_WEIGHTS; n++) {
             int slot = 0;
-            while (slot < tableau.slot_count && kept[slot] != typical.of[s][n])
+            while (slot < tableau.slot_count && distinct[slot] != typical.of[s][n])
                 slot++;
             tableau.slots[s][n] = typical.of[s][n] == 0 ? -1 : slot;
             if (tableau.slots[s][n] == tableau.slot_count)
-                kept[tableau.slot_count++] = typical.of[s][n];
+                distinct[tableau.slot_count++] = typical.of[s][n];
         }
     }
     return tableau;

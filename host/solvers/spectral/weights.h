@@ -20,7 +20,7 @@ typedef struct {
     double complex of[SPECTRAL_STAGES][STAGE_WEIGHTS];
 } stage_weights;
 
-/* For z = lambda dt, and accurate to rounding for any z. */
+/* Returns the weights for z = lambda dt. They are accurate to rounding for any z. */
 stage_weights weights_for(const spectral_stepper *stepper, double complex z);
 
 spectral_tableau tableau_for(const spectral_stepper *stepper);

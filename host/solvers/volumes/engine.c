@@ -12,7 +12,7 @@ static ms_status adopt_tables(volume_solver *self, volume_sweep *sweep, ms_error
         void *table;
         size_t bytes;
     } tables[] = {
-        {&system->law.code, self->base.setup->book.code_length * sizeof(instruction)},
+        {&system->law.code, self->base.setup->conditions.code_length * sizeof(instruction)},
         {&system->values.tables, sweep->layout.value_table_bytes},
         {&system->slopes.tables, sweep->layout.slope_table_bytes},
         {&system->matrix.starts, (rows + (rows > 0)) * sizeof(int)},
@@ -24,7 +24,7 @@ static ms_status adopt_tables(volume_solver *self, volume_sweep *sweep, ms_error
         {&system->cell_faces, edges * sizeof(int)},
         {&system->slots, rows ? edges * system->reach : 0},
         {&system->runs, system->swept ? divide_up(system->cells, system->run_length) * sizeof(int) : 0},
-        {&system->homes, cells * sizeof(int)},
+        {&system->state_indices, cells * sizeof(int)},
         {&system->volumes, cells * sizeof(double)},
         {&system->points, cells * system->cell_points * sizeof(cell_point)},
         {&system->probed, system->probed ? self->base.setup->output.probe_count * sizeof(int) : 0}};
@@ -47,7 +47,7 @@ static ms_status allocate_arrays(volume_solver *self, volume_sweep *sweep, ms_er
         {&system->matrix.values, system->matrix.starts ? sweep->layout.system.matrix.starts[system->cells] *
                                                              block * block * sizeof(double)
                                                        : 0},
-        {&system->orders, lines * sizeof(line_order)},
+        {&system->controls, lines * sizeof(line_control)},
         {&system->ghost_states, levels * system->ghosts * sizeof(ghost_state)},
         {&system->site_values, levels * system->sites * point},
         {&system->waves, (system->law.steady ? 1 : levels) * system->faces * sizeof(face_waves)},
@@ -60,7 +60,7 @@ static ms_status allocate_arrays(volume_solver *self, volume_sweep *sweep, ms_er
         {&system->old_fluxes, system->swept ? sizeof(double[2]) * system->cells : 0},
         {&system->sources, levels * sourced},
         {&system->source_slopes, stages * window_cells(system->values.window) * sourced},
-        {&system->shares, lines * parts_of_line(system) * REDUCED_AT_ONCE * sizeof(double)},
+        {&system->partials, lines * parts_of_line(system) * REDUCED_AT_ONCE * sizeof(double)},
         {&system->totals, totals_bytes(self->base.setup)}};
     for (int n = 0; n < COUNT_OF(arrays); n++)
         TRY_BACKEND(self, allocate, self->engine, arrays[n].bytes, false, arrays[n].array);
@@ -73,9 +73,8 @@ static ms_status allocate_arrays(volume_solver *self, volume_sweep *sweep, ms_er
         TRY_BACKEND(self, open_solver, self->engine, &sweep->layout.system.matrix, &system->matrix,
                     &sweep->solver, &sweep->direct);
     const size_t vectors = VECTOR_BASIS + (sweep->direct || system->swept ? 0 : KRYLOV_VECTORS + 1);
-    TRY_BACKEND(self, allocate, self->engine, vectors * vector_stride(system) * sizeof(double), false,
-                (void **)&system->vectors);
-    return MS_OK;
+    return CALL_BACKEND(self, allocate, self->engine, vectors * vector_stride(system) * sizeof(double), false,
+                        (void **)&system->vectors);
 }
 
 size_t totals_bytes(const problem *setup)
@@ -90,16 +89,16 @@ ms_status start_sweep(volume_solver *self, volume_sweep *sweep, ms_error *error)
     const problem *setup = self->base.setup;
     system_layout *layout = &sweep->layout;
     volume_system *system = &layout->system;
-    if (!(is_unstructured(setup) ? lay_out_polygons : lay_out_lattice)(layout) || !find_pattern(layout) ||
+    if (!(is_unstructured(setup) ? lay_out_polygons : lay_out_structured)(layout) || !find_pattern(layout) ||
         !colour_runs(layout) || !tabulate_reconstructions(layout) ||
         !(sweep->ghost_states =
               arena_allocate(&self->memory, (size_t)TIME_LEVELS * system->ghosts, sizeof(ghost_state))) ||
-        !(sweep->orders = arena_allocate(&self->memory, (size_t)system->lines, sizeof(line_order))) ||
+        !(sweep->controls = arena_allocate(&self->memory, (size_t)system->lines, sizeof(line_control))) ||
         !(sweep->progress = arena_allocate(&self->memory, (size_t)system->lines, sizeof(line_progress))))
         return OUT_OF_MEMORY(error);
     const double *widths = setup->grid.width;
-    system->roughness_epsilon = usual_epsilon(layout, layout->axis == WHOLE_MESH ? sqrt(widths[0] * widths[1])
-                                                                                 : widths[layout->axis]);
+    system->roughness_epsilon = default_epsilon(
+        layout, layout->axis == WHOLE_MESH ? sqrt(widths[0] * widths[1]) : widths[layout->axis]);
     for (int side = 0; side < setup->side_count; side++)
         sweep->ghosts_vary |= side_varies(setup, side);
     sweep->system = *system;
@@ -111,8 +110,7 @@ ms_status run_task(const volume_solver *self, const volume_sweep *sweep, task_ki
                    ms_error *error)
 {
     task.kind = kind;
-    TRY_BACKEND(self, run, self->engine, &sweep->system, &task);
-    return MS_OK;
+    return CALL_BACKEND(self, run, self->engine, &sweep->system, &task);
 }
 
 ms_status reduce(const volume_solver *self, const volume_sweep *sweep, task_kind kind, volume_task task,
@@ -120,24 +118,22 @@ ms_status reduce(const volume_solver *self, const volume_sweep *sweep, task_kind
 {
     TRY(run_task(self, sweep, kind, task, error));
     TRY(run_task(self, sweep, TASK_join_parts, (volume_task){.first = sums, .count = count}, error));
-    TRY_BACKEND(self, fetch, self->engine, self->totals, sweep->system.totals,
-                sizeof(double) * sweep->system.lines * count);
-    return MS_OK;
+    return CALL_BACKEND(self, fetch, self->engine, self->totals, sweep->system.totals,
+                        sizeof(double) * sweep->system.lines * count);
 }
 
-ms_status send_orders(const volume_solver *self, const volume_sweep *sweep, ms_error *error)
+ms_status send_line_controls(const volume_solver *self, const volume_sweep *sweep, ms_error *error)
 {
-    TRY_BACKEND(self, send, self->engine, sweep->system.orders, sweep->orders,
-                sweep->system.lines * sizeof(line_order));
-    return MS_OK;
+    return CALL_BACKEND(self, send, self->engine, sweep->system.controls, sweep->controls,
+                        sweep->system.lines * sizeof(line_control));
 }
 
 ms_status activate_lines(const volume_solver *self, const volume_sweep *sweep, ms_error *error)
 {
     bool changed = false;
     for (int line = 0; line < sweep->system.lines; line++) {
-        changed |= !sweep->orders[line].active;
-        sweep->orders[line].active = true;
+        changed |= !sweep->controls[line].active;
+        sweep->controls[line].active = true;
     }
-    return changed ? send_orders(self, sweep, error) : MS_OK;
+    return changed ? send_line_controls(self, sweep, error) : MS_OK;
 }

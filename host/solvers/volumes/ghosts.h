@@ -3,8 +3,8 @@
 
 #include "host/solvers/volumes/layout.h"
 
-/* The index itself, or that of the cell which a ghost cell follows whenever it has no given state. With
- * diffusion it is the mirror image, so that nothing diffuses through an outflow. */
+/* Returns the index of the cell that a ghost cell follows when it has no given state; any other index stays.
+ * With diffusion that cell is the mirror image, so that nothing diffuses through an outflow. */
 int followed_index(const problem *setup, int axis, int index);
 
 /* That cell is fixed, so a side cannot be both a wall and an outflow. */

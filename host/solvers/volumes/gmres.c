@@ -11,7 +11,7 @@ static const double tolerance = 1e-4;
 typedef struct {
     double columns[KRYLOV_VECTORS][KRYLOV_VECTORS + 1], cosines[KRYLOV_VECTORS], sines[KRYLOV_VECTORS],
         right[KRYLOV_VECTORS + 1];
-} least_squares;
+} min_squares;
 
 static ms_status multiply(volume_solver *self, const volume_sweep *sweep, int vector, int first, int count,
                           double *products, ms_error *error)
@@ -32,8 +32,7 @@ static ms_status normalise(volume_solver *self, const volume_sweep *sweep, int f
                     (volume_task){.from = from, .to = to, .numbers = {*length > 0 ? 1 / *length : 0}}, error);
 }
 
-/* Adds a vector to the basis, by Gram and Schmidt's classical method, which has one wait for all its
- * products. */
+/* Adds a vector to the basis by classical Gram-Schmidt, which needs only one wait for all its products. */
 static ms_status extend_basis(volume_solver *self, const volume_sweep *sweep, int k, double *column,
                               ms_error *error)
 {
@@ -57,7 +56,7 @@ static void rotate(double *pair, double cosine, double sine)
     pair[1] = cosine * pair[1] - sine * first;
 }
 
-static void triangulate(least_squares *fit, int k)
+static void triangulate(min_squares *fit, int k)
 {
     double *column = fit->columns[k];
     for (int n = 0; n < k; n++)
@@ -71,7 +70,7 @@ static void triangulate(least_squares *fit, int k)
 
 ms_status solve_by_gmres(volume_solver *self, const volume_sweep *sweep, bool *converged, ms_error *error)
 {
-    least_squares fit = {0};
+    min_squares fit = {0};
     TRY_BACKEND(self, factor, sweep->solver);
     TRY(normalise(self, sweep, VECTOR_RESIDUAL, VECTOR_BASIS, fit.right, error));
     const double first = fit.right[0];
@@ -89,7 +88,6 @@ ms_status solve_by_gmres(volume_solver *self, const volume_sweep *sweep, bool *c
             fit.right[n] -= task.numbers[k] * fit.columns[k][n];
     }
     TRY(run_task(self, sweep, TASK_combine_vectors, task, error));
-    TRY_BACKEND(self, precondition, sweep->solver, vector_of(&sweep->system, VECTOR_WORK),
-                vector_of(&sweep->system, VECTOR_UPDATE));
-    return MS_OK;
+    return CALL_BACKEND(self, precondition, sweep->solver, vector_of(&sweep->system, VECTOR_WORK),
+                        vector_of(&sweep->system, VECTOR_UPDATE));
 }

@@ -3,7 +3,7 @@
 
 #include "kernels/math/volumes/sites.h"
 
-enum { MOST_BLOCKS = 64 };
+enum { MAX_BLOCKS = 64 };
 
 bool allocate_layout(system_layout *layout, size_t edges)
 {
@@ -16,7 +16,7 @@ bool allocate_layout(system_layout *layout, size_t edges)
            (system->face_list = arena_allocate(memory, (size_t)system->faces, sizeof(volume_face))) &&
            (system->face_starts = arena_allocate(memory, cells + 1, sizeof(int))) &&
            (system->cell_faces = arena_allocate(memory, edges, sizeof(int))) &&
-           (system->homes = arena_allocate(memory, cells, sizeof(int))) &&
+           (system->state_indices = arena_allocate(memory, cells, sizeof(int))) &&
            (system->volumes = arena_allocate(memory, cells, sizeof(double))) &&
            (system->points = arena_allocate(memory, cells * system->cell_points, sizeof(cell_point)));
 }
@@ -49,7 +49,7 @@ static int place_among(const int *rising, int count, int value)
     return n;
 }
 
-/* The cells that one depends on, rising. Returns how many. */
+/* Lists the cells that one cell depends on, in rising order. Returns how many there are. */
 static int list_columns(const volume_system *system, int cell, int *columns)
 {
     int count = 0;
@@ -82,7 +82,7 @@ bool find_pattern(system_layout *layout)
     if (!starts || !diagonals || !slots)
         return false;
     for (int cell = 0; cell < system->cells; cell++)
-        starts[cell + 1] = starts[cell] + list_columns(system, cell, (int[MOST_BLOCKS]){0});
+        starts[cell + 1] = starts[cell] + list_columns(system, cell, (int[MAX_BLOCKS]){0});
     int *columns = arena_allocate(layout->memory, (size_t)starts[system->cells], sizeof(int));
     if (!columns)
         return false;
@@ -106,7 +106,7 @@ bool find_pattern(system_layout *layout)
 /* The least colour that no earlier neighbour has. */
 static int choose_colour(const volume_system *system, const uint8_t *colours, int run)
 {
-    bool taken[MOST_COLOURS] = {0};
+    bool taken[MAX_COLOURS] = {0};
     const int end =
         (run + 1) * system->run_length < system->cells ? (run + 1) * system->run_length : system->cells;
     for (int entry = system->face_starts[(ptrdiff_t)run * system->run_length];
@@ -116,7 +116,7 @@ static int choose_colour(const volume_system *system, const uint8_t *colours, in
             taken[colours[other]] = true;
     }
     int colour = 0;
-    while (colour + 1 < MOST_COLOURS && taken[colour])
+    while (colour + 1 < MAX_COLOURS && taken[colour])
         colour++;
     return colour;
 }

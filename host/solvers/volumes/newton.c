@@ -1,5 +1,4 @@
-/* Newton's method with a line search. The lines of a sweep iterate together, but each has its own search and
- * stops by itself. */
+/* Newton's method with a line search. The lines of a sweep iterate together, but each stops by itself. */
 #include <math.h>
 
 #include "host/solvers/volumes/volumes.h"
@@ -7,20 +6,20 @@
 enum { FROZEN_ITERATIONS = 3 };
 
 /* The kinks in theta make sath converge slowly, but it does. */
-static int most_iterations(const volume_sweep *sweep)
+static int max_iterations(const volume_sweep *sweep)
 {
     return sweep->system.tableau.self_adaptive ? 200 : 50;
 }
-static int most_backtracks(const volume_sweep *sweep) { return sweep->system.tableau.self_adaptive ? 7 : 4; }
+static int max_backtracks(const volume_sweep *sweep) { return sweep->system.tableau.self_adaptive ? 7 : 4; }
 
 typedef struct {
     volume_solver *self;
     const volume_sweep *sweep;
     volume_task step;
-    int frozen; /* so many of the first Jacobians leave out the weights' derivatives */
+    int frozen; /* how many of the first Jacobians omit the weights' derivatives */
 } newton_run;
 
-/* Leaves totals[line][NEWTON_MEASURES]. */
+/* Measures the residual and the update, and leaves them in totals[line][NEWTON_MEASURES]. */
 static ms_status measure(const newton_run *run, ms_error *error)
 {
     volume_task task = {0};
@@ -42,8 +41,8 @@ static int count_lines(const volume_sweep *sweep, unsigned state)
     return count;
 }
 
-/* Once the updates shrink, what is left after one is at most rate / (1 - rate) of it. */
-static void judge_update(const newton_run *run, int line, int iteration, bool solved)
+/* Once the updates shrink at some rate, the error after one is at most rate / (1 - rate) times its size. */
+static void check_update(const newton_run *run, int line, int iteration, bool solved)
 {
     line_progress *progress = &run->sweep->progress[line];
     const double *measures = measures_of(run, line), update = measures[NEWTON_UPDATE],
@@ -55,27 +54,26 @@ static void judge_update(const newton_run *run, int line, int iteration, bool so
                           ? LINE_CONVERGED
                           : LINE_ITERATING;
     progress->update = update;
-    progress->share = 1;
-    run->sweep->orders[line] = (line_order){1, progress->state != LINE_LOST, iteration + 1 < run->frozen};
+    progress->fraction = 1;
+    run->sweep->controls[line] = (line_control){1, progress->state != LINE_LOST, iteration + 1 < run->frozen};
 }
 
-/* Takes a line's trial, or orders it halfway back. The shortest is taken even if the residual has not fallen.
- */
-static bool judge_trial(const newton_run *run, int line, bool last)
+/* Accepts a line's trial update, or halves it. The shortest is accepted whatever the residual does. */
+static bool check_trial(const newton_run *run, int line, bool last)
 {
     line_progress *progress = &run->sweep->progress[line];
-    line_order *order = &run->sweep->orders[line];
-    const double squares = measures_of(run, line)[NEWTON_SQUARES], wanted = 1 - 1e-4 * progress->share;
-    if (!order->active)
+    line_control *control = &run->sweep->controls[line];
+    const double squares = measures_of(run, line)[NEWTON_SQUARES], wanted = 1 - 1e-4 * progress->fraction;
+    if (!control->active)
         return true;
     if (progress->state == LINE_ITERATING && !last && !(squares <= wanted * wanted * progress->squares)) {
-        order->move = -(progress->share /= 2);
+        control->move = -(progress->fraction /= 2);
         progress->update = 0;
         return false;
     }
     progress->squares = squares;
     progress->state = isfinite(squares) ? progress->state : LINE_LOST;
-    order->active = false;
+    control->active = false;
     return true;
 }
 
@@ -84,16 +82,16 @@ static ms_status search_lines(const newton_run *run, ms_error *error)
     const volume_sweep *sweep = run->sweep;
     const bool with_slopes = count_lines(sweep, LINE_ITERATING) > 0;
     for (int backtracks = 0;; backtracks++, run->self->base.newton.backtracks++) {
-        TRY(send_orders(run->self, sweep, error));
+        TRY(send_line_controls(run->self, sweep, error));
         TRY(run_task(run->self, sweep, TASK_move_unknowns, run->step, error));
         if (!with_slopes && run->step.from_stage)
             return MS_OK;
         TRY(evaluate_residual(run->self, sweep, run->step, with_slopes, error));
         TRY(measure(run, error));
-        bool settled = true;
+        bool all_accepted = true;
         for (int line = 0; line < sweep->system.lines; line++)
-            settled &= judge_trial(run, line, backtracks == most_backtracks(sweep));
-        if (settled)
+            all_accepted &= check_trial(run, line, backtracks == max_backtracks(sweep));
+        if (all_accepted)
             return MS_OK;
     }
 }
@@ -105,36 +103,36 @@ static ms_status iterate_once(const newton_run *run, int iteration, ms_error *er
     const volume_system *system = &sweep->system;
     bool solved = true;
     for (int line = 0; line < system->lines; line++)
-        sweep->orders[line].active = sweep->progress[line].state == LINE_ITERATING;
+        sweep->controls[line].active = sweep->progress[line].state == LINE_ITERATING;
     self->base.newton.iterations++;
     if (sweep->direct)
-        TRY_BACKEND(self, solve, sweep->solver, sweep->orders, vector_of(system, VECTOR_RESIDUAL),
+        TRY_BACKEND(self, solve, sweep->solver, sweep->controls, vector_of(system, VECTOR_RESIDUAL),
                     vector_of(system, VECTOR_UPDATE));
     else
         TRY(solve_by_gmres(self, sweep, &solved, error));
     TRY(measure(run, error));
     for (int line = 0; line < system->lines; line++)
-        if (sweep->orders[line].active)
-            judge_update(run, line, iteration, solved);
+        if (sweep->controls[line].active)
+            check_update(run, line, iteration, solved);
     return search_lines(run, error);
 }
 
-/* From the old state, on the lines that have not converged. */
+/* Iterates from the old state, on the lines that have not converged. */
 static ms_status iterate(const newton_run *run, ms_error *error)
 {
     const volume_sweep *sweep = run->sweep;
     for (int line = 0; line < sweep->system.lines; line++) {
         const bool active = sweep->progress[line].state != LINE_CONVERGED;
-        sweep->orders[line] = (line_order){0, active, run->frozen > 0};
+        sweep->controls[line] = (line_control){0, active, run->frozen > 0};
         sweep->progress[line] = (line_progress){.state = active ? LINE_ITERATING : LINE_CONVERGED};
     }
-    TRY(send_orders(run->self, sweep, error));
+    TRY(send_line_controls(run->self, sweep, error));
     TRY(run_task(run->self, sweep, TASK_guess_unknowns, run->step, error));
     TRY(evaluate_residual(run->self, sweep, run->step, true, error));
     TRY(measure(run, error));
     for (int line = 0; line < sweep->system.lines; line++)
-        judge_trial(run, line, true);
-    for (int iteration = 0; iteration < most_iterations(sweep) && count_lines(sweep, LINE_ITERATING) > 0;
+        check_trial(run, line, true);
+    for (int iteration = 0; iteration < max_iterations(sweep) && count_lines(sweep, LINE_ITERATING) > 0;
          iteration++)
         TRY(iterate_once(run, iteration, error));
     return MS_OK;

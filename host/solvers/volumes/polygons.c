@@ -40,7 +40,7 @@ bool lay_out_polygons(system_layout *layout)
         cell_point centre = {.weight = 1};
         shape_of_polygon(mesh, cell, &shape);
         ((volume_site *)system->site_list)[cell] = (volume_site){cell, -1};
-        ((int *)system->homes)[cell] = cell;
+        ((int *)system->state_indices)[cell] = cell;
         ((double *)system->volumes)[cell] = measure_cell(&shape, centre.place);
         ((int *)system->face_starts)[cell + 1] = mesh->starts[cell + 1];
         if (system->cell_points)

@@ -4,7 +4,7 @@
 #include "host/solvers/volumes/ghosts.h"
 #include "host/solvers/volumes/volumes.h"
 
-/* Every overshoot would otherwise have the waves measured again. */
+/* Slight overshoots are ignored, or each of them would have the waves measured again. */
 void include_range(volume_solver *self, double lowest, double highest)
 {
     const double slack = 1e-3 * (self->highest - self->lowest);
@@ -34,15 +34,14 @@ static ms_status prepare_ghosts(volume_solver *self, volume_sweep *sweep, const 
                 include_range(self, state->given[0], state->given[0]);
         }
     sweep->ghosts_known = !sweep->ghosts_vary;
-    TRY_BACKEND(self, send, self->engine, system->ghost_states, sweep->ghost_states,
-                (state - sweep->ghost_states) * sizeof *state);
-    return MS_OK;
+    return CALL_BACKEND(self, send, self->engine, system->ghost_states, sweep->ghost_states,
+                        (state - sweep->ghost_states) * sizeof *state);
 }
 
-/* A speed that is linear in u is fastest at an end of the range. Any other is sought at even values too. */
+/* A speed that is linear in u is fastest at an end of the range. Any other is sampled in between too. */
 static void sample_range(const volume_solver *self, const volume_law *law, volume_task *task)
 {
-    const int spans = law->turns > 1 ? 8 : 1;
+    const int spans = law->sonic_intervals > 1 ? 8 : 1;
     for (int n = 0; n <= spans; n++)
         task->numbers[task->number_count++] = self->lowest + (self->highest - self->lowest) * n / spans;
     for (int axis = 0; spans > 1 && axis < self->base.setup->grid.dimensions; axis++)
@@ -62,7 +61,7 @@ static ms_status prepare_waves(volume_solver *self, volume_sweep *sweep, const v
                RATE_MEASURES, error));
     for (int n = 0; n < RATE_MEASURES * sweep->system.lines; n++) {
         double *rate = &sweep->rates[n % RATE_MEASURES];
-        *rate = larger_or_nan(n < RATE_MEASURES ? 0 : *rate, self->totals[n]);
+        *rate = max_or_nan(n < RATE_MEASURES ? 0 : *rate, self->totals[n]);
     }
     sweep->waves_known = law->steady && sweep->system.components == 1 &&
                          !formula_uses(self->base.setup, law->diffusion, USES_T);

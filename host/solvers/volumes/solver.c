@@ -1,55 +1,49 @@
 /* Finite volumes for the time loop, with an implicit or an explicit stepper. */
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "host/mesh/polygons.h"
-#include "host/solvers/averages.h"
 #include "host/solvers/volumes/ghosts.h"
 #include "host/solvers/volumes/volumes.h"
-
-/* Long runs of cells carry changes far in one sweep, but a GPU needs many. */
-enum { GPU_RUN_LENGTH = 4 };
+#include "host/states/averages.h"
 
 enum { POLYGON_BYTES = 90 }; /* of a hexagon in the mesh */
 
 static int sweeps_of(const problem *setup) { return 1 + setup->scheme.volumes.split; }
 
-static system_layout outline_sweep(const problem *setup, int n, int threads)
+static system_layout size_sweep(const problem *setup, int n, int threads)
 {
     system_layout layout = {.setup = setup,
                             .axis = setup->grid.dimensions == 1 || sweeps_of(setup) > 1 ? n : WHOLE_MESH,
                             .threads = threads};
-    outline_system(&layout);
+    size_system(&layout);
     return layout;
 }
 
-/* The host keeps its own tables, which are at most all of it. */
+/* The host keeps its own copy of the tables, which takes at most as much again. */
 static memory_need memory(const problem *setup, const compute_choice *compute)
 {
     double bytes = has_polygons(setup) ? POLYGON_BYTES * (double)cell_count(&setup->points) : 0;
     for (int n = 0; n < sweeps_of(setup); n++) {
-        const system_layout layout = outline_sweep(setup, n, compute->threads);
+        const system_layout layout = size_sweep(setup, n, compute->threads);
         bytes += system_bytes(&layout);
     }
-    if (compute->backend == &cpu_backend)
+    if (!compute->backend->has_own_memory)
         return (memory_need){(size_t)bytes, 0};
     const size_t stacks =
         compute->backend->volume_solver->stack_bytes() * (size_t)compute->device.resident_threads;
     return (memory_need){(size_t)(bytes / 2), (size_t)(1.3 * bytes) + stacks};
 }
 
-static void destroy(solver *base)
+static void release(solver *base)
 {
     volume_solver *self = (volume_solver *)base;
     self->backend->destroy(self->engine);
     arena_free(&self->memory);
-    free(self);
 }
 
 static size_t state_length(const problem *setup)
 {
-    return cell_count(&setup->points) * component_count(setup);
+    return cell_count(&setup->points) * setup->variable_count;
 }
 
 static double *register_at(const volume_solver *self, int which)
@@ -74,18 +68,18 @@ static const char *objection(const volume_solver *self, const node **at)
 static void find_range(const volume_solver *self, double *lowest, double *highest)
 {
     *lowest = INFINITY, *highest = -INFINITY;
-    for (size_t n = 0; n < state_length(self->base.setup); n += component_count(self->base.setup)) {
-        *lowest = fmin(*lowest, self->mirror[n]);
-        *highest = fmax(*highest, self->mirror[n]);
+    for (size_t n = 0; n < state_length(self->base.setup); n += self->base.setup->variable_count) {
+        *lowest = fmin(*lowest, self->staging[n]);
+        *highest = fmax(*highest, self->staging[n]);
     }
 }
 
-static ms_status load_mirror(volume_solver *self, double time, ms_error *error)
+static ms_status load_staging(volume_solver *self, double time, ms_error *error)
 {
     const problem *setup = self->base.setup;
     bool accepted;
 
-    TRY_BACKEND(self, send, self->engine, register_at(self, self->register_of[1]), self->mirror,
+    TRY_BACKEND(self, send, self->engine, register_at(self, self->register_of[1]), self->staging,
                 state_length(setup) * sizeof(double));
     TRY(adopt_register(self, self->register_of[1], (time_step){time, 0, time}, &accepted, error));
     return accepted ? MS_OK
@@ -93,14 +87,14 @@ static ms_status load_mirror(volume_solver *self, double time, ms_error *error)
                               self->failure);
 }
 
-/* In the mirror, theta follows the state. */
+/* In the staging buffer, theta follows the state. */
 static size_t theta_length(const problem *setup) { return is_sath(setup) ? state_length(setup) : 0; }
 
 static ms_status load_theta(volume_solver *self, ms_error *error)
 {
     const size_t count = theta_length(self->base.setup);
     if (count)
-        TRY_BACKEND(self, send, self->engine, register_at(self, THETA_REGISTER), self->mirror + count,
+        TRY_BACKEND(self, send, self->engine, register_at(self, THETA_REGISTER), self->staging + count,
                     count * sizeof(double));
     return MS_OK;
 }
@@ -142,8 +136,8 @@ static ms_status start_sweeps(volume_solver *self, const compute_choice *compute
         return OUT_OF_MEMORY(error);
     for (int n = 0; n < self->sweep_count; n++) {
         system_layout *layout = &self->sweeps[n].layout;
-        *layout = outline_sweep(setup, n, compute->threads);
-        layout->system.run_length = compute->backend == &cpu_backend ? PART_CELLS : GPU_RUN_LENGTH;
+        *layout = size_sweep(setup, n, compute->threads);
+        layout->system.run_length = compute->backend->sweep_run_length;
         layout->memory = &self->memory;
         layout->u_scale = u_scale;
         layout->system.states = states;
@@ -153,19 +147,28 @@ static ms_status start_sweeps(volume_solver *self, const compute_choice *compute
     return MS_OK;
 }
 
-static ms_status start(volume_solver *self, const compute_choice *compute, ms_error *error)
+static ms_status start(solver *base, const compute_choice *compute, ms_error *error)
 {
-    const problem *setup = self->base.setup;
+    volume_solver *self = (volume_solver *)base;
+    const problem *setup = base->setup;
+    *self = (volume_solver){*base, .backend = compute->backend->volume_solver,
+                            .sweep_count = sweeps_of(setup), .register_of = {0, 1, 2, 3}};
+    base->limits.may_halve = true;
+    base->warnings = &self->warnings;
     if (compute->single)
         return FAIL_AT(error, node_of(setup, "scheme", "form"), "finite volumes need double precision");
     TRY(check_sides(setup, error));
     TRY_BACKEND(self, create, compute->threads, &self->engine);
     TRY_BACKEND(self, allocate, self->engine, (1 + is_sath(setup)) * state_length(setup) * sizeof(double),
-                true, (void **)&self->mirror);
-    TRY(average_initial_state(setup, compute->threads, self->mirror, error));
+                true, (void **)&self->staging);
+    TRY(average_initial_state(setup, compute->threads, self->staging, error));
     find_range(self, &self->lowest, &self->highest);
-    const bool scalar = setup->equation == EQUATION_SCALAR;
-    const double size = scalar ? bound_scalar_law(setup, self->lowest, self->highest, 0).size : self->highest,
+    const bool scalar = setup->variable_count == 1;
+    const double size = scalar ? bound_scalar_law(setup, include_boundaries(
+                                                             setup, (state_range){.lowest = self->lowest,
+                                                                                  .highest = self->highest}))
+                                     .size
+                               : self->highest,
                  u_scale = setup->scheme.volumes.u_scale > 0 ? setup->scheme.volumes.u_scale
                                                              : natural_unit(size, scalar ? 0x1p-14 : 0x1p-4);
     if (!(u_scale > 1e-100 && u_scale < 1e100))
@@ -174,35 +177,22 @@ static ms_status start(volume_solver *self, const compute_choice *compute, ms_er
     TRY(start_sweeps(self, compute, u_scale, error));
     self->driven_step = scalar ? longest_driven_step(setup, 0.7 * u_scale) : INFINITY;
     for (size_t n = 0; n < theta_length(setup); n++)
-        self->mirror[state_length(setup) + n] = 0.5;
+        self->staging[state_length(setup) + n] = 0.5;
     TRY(load_theta(self, error));
-    TRY(load_mirror(self, 0, error));
+    TRY(load_staging(self, 0, error));
     const node *at;
     const char *objected = objection(self, &at);
     return objected ? FAIL_AT(error, at, "%s", objected)
-                    : check_first_step(setup, self->base.unit_step, error);
-}
-
-static ms_status create(const problem *setup, const compute_choice *compute, solver **created,
-                        ms_error *error)
-{
-    volume_solver *self = calloc(1, sizeof *self);
-    if (!self)
-        return OUT_OF_MEMORY(error);
-    *self = (volume_solver){.base = {.methods = &volume_methods, .setup = setup, .warnings = &self->warnings},
-                            .backend = compute->backend->volume_solver,
-                            .sweep_count = sweeps_of(setup),
-                            .register_of = {0, 1, 2, 3}};
-    return keep_solver(start(self, compute, error), &self->base, created);
+                    : check_first_step(setup, self->base.limits.unit_cfl_step, error);
 }
 
 /* The speeds of the waves need the faces, so this makes the whole solver. */
 static ms_status check(const problem *setup, const compute_choice *compute, ms_error *error)
 {
-    solver *trial = NULL;
-    TRY(create(setup, compute, &trial, error));
-    destroy(trial);
-    return MS_OK;
+    volume_solver trial = {.base = {.methods = &volume_methods, .setup = setup}};
+    const ms_status status = start(&trial.base, compute, error);
+    release(&trial.base);
+    return status;
 }
 
 static ms_status try_step(solver *base, time_step step, bool *accepted, ms_error *error)
@@ -218,7 +208,7 @@ static ms_status explain_failure(solver *base, time_step step, ms_error *error)
     return FAIL(
         error, MS_SOLUTION_FAILED, "in the step from t = %g to %g, %s; %s", step.start, step.end,
         ((volume_solver *)base)->failure,
-        base->setup->equation == EQUATION_EULER
+        base->setup->variable_count > 1
             ? "finite differences have a limiter for such flows"
             : "take a shorter step, and see that the formulas are defined a little beyond the range of u");
 }
@@ -229,7 +219,7 @@ static ms_status begin_snapshot(solver *base, ms_error *error)
     const volume_solver *self = (volume_solver *)base;
     const size_t count = state_length(base->setup);
     for (int n = 0; n <= is_sath(base->setup); n++)
-        TRY_BACKEND(self, fetch, self->engine, self->mirror + n * count,
+        TRY_BACKEND(self, fetch, self->engine, self->staging + n * count,
                     register_at(self, n ? THETA_REGISTER : self->register_of[0]), count * sizeof(double));
     return MS_OK;
 }
@@ -239,13 +229,13 @@ static void read_snapshot(const solver *base, int dataset, const cell_box *box, 
     const problem *setup = base->setup;
     for (size_t n = 0; n < box_size(box); n++) {
         int index[MAX_AXES];
-        double fields[FIELD_COUNT];
+        double fields[MAX_FIELDS];
         box_cell(box, n, index);
         const size_t cell = (size_t)index[1] * setup->points.cells[0] + index[0];
-        fields_from_conserved(setup, ((const volume_solver *)base)->mirror + cell * component_count(setup),
-                              fields);
+        setup->equation->to_fields(
+            setup, ((const volume_solver *)base)->staging + cell * setup->variable_count, true, fields);
         values[n] = is_sath(setup) && dataset == FIELD_THETA
-                        ? ((const volume_solver *)base)->mirror[state_length(setup) + cell]
+                        ? ((const volume_solver *)base)->staging[state_length(setup) + cell]
                         : fields[dataset];
     }
 }
@@ -255,29 +245,28 @@ static ms_status write_field(solver *base, int field, const double *values, doub
     volume_solver *self = (volume_solver *)base;
     const problem *setup = base->setup;
     for (size_t cell = 0; cell < cell_count(&setup->points); cell++) {
-        double fields[FIELD_COUNT], *q = self->mirror + cell * component_count(setup);
-        fields_from_conserved(setup, q, fields);
+        double fields[MAX_FIELDS], *q = self->staging + cell * setup->variable_count;
+        setup->equation->to_fields(setup, q, true, fields);
         fields[field] = values[cell];
         if (bad_variable(setup, fields) >= 0)
             return FAIL(error, MS_BAD_INPUT, "value number %zu of %s cannot be %s", cell,
                         setup->fields[field].name, value_text(values[cell]).text);
-        conserved_from(setup, fields, q);
+        setup->equation->to_conserved(setup, fields, q);
     }
     self->loaded_at = time;
-    return load_mirror(self, time, error);
+    return load_staging(self, time, error);
 }
 
-static void keep(solver *base, archive *store, double time)
+static void serialise(solver *base, serialiser *store, UNUSED double time)
 {
-    (void)time;
     volume_solver *self = (volume_solver *)base;
     const problem *setup = base->setup;
-    const size_t components = (size_t)component_count(setup);
-    keep_rows(store, "averages", self->mirror, cell_count(&setup->points), components, components);
-    keep_array(store, "theta", self->mirror + state_length(setup), theta_length(setup));
-    keep_number(store, "lowest", &self->lowest);
-    keep_number(store, "highest", &self->highest);
-    keep_number(store, "loaded_at", &self->loaded_at);
+    const size_t components = (size_t)setup->variable_count;
+    serialise_rows(store, "averages", self->staging, cell_count(&setup->points), components, components);
+    serialise_array(store, "theta", self->staging + state_length(setup), theta_length(setup));
+    serialise_number(store, "lowest", &self->lowest);
+    serialise_number(store, "highest", &self->highest);
+    serialise_number(store, "loaded_at", &self->loaded_at);
 }
 
 static ms_status resume(solver *base, double time, ms_error *error)
@@ -285,9 +274,29 @@ static ms_status resume(solver *base, double time, ms_error *error)
     volume_solver *self = (volume_solver *)base;
     self->sweeps[0].waves_known = self->sweeps[1].waves_known = false;
     TRY(load_theta(self, error));
-    return load_mirror(self, time, error);
+    return load_staging(self, time, error);
 }
 
-const solver_methods volume_methods = {
-    memory,        check,       create, destroy, try_step, explain_failure, begin_snapshot, nothing_to_do,
-    read_snapshot, write_field, NULL,   NULL,    keep,     resume};
+static const char *why_not_gpu(UNUSED const problem *setup)
+{
+    return "the finite-volume solver would spend its time on a GPU in launches and waits";
+}
+
+static const char *why_undivided(UNUSED const problem *setup) { return "Finite volumes"; }
+
+const solver_methods volume_methods = {.only_double = true,
+                                       .why_not_gpu = why_not_gpu,
+                                       .why_undivided = why_undivided,
+                                       .memory = memory,
+                                       .check = check,
+                                       .size = sizeof(volume_solver),
+                                       .start = start,
+                                       .release = release,
+                                       .try_step = try_step,
+                                       .explain_failure = explain_failure,
+                                       .begin_snapshot = begin_snapshot,
+                                       .finish_snapshot = nothing_to_do,
+                                       .read_snapshot = read_snapshot,
+                                       .write_field = write_field,
+                                       .serialise = serialise,
+                                       .resume = resume};

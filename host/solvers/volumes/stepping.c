@@ -1,18 +1,16 @@
-/* A whole step of finite volumes: its stages or sweeps, the halving of those that fail, and the survey after
- * it. */
+/* A step of finite volumes: its stages or sweeps, the halving of those that fail, and the diagnostics. */
 #include <math.h>
 
-#include "host/solvers/averages.h"
 #include "host/solvers/volumes/volumes.h"
+#include "host/states/averages.h"
 
-enum { MOST_HALVINGS = 8 };
 enum { WARNED_OF_HALVING, WARNED_OF_CFL, WARNED_OF_SPEED, WARNED_OF_DAMPING };
 
-static ms_status survey(volume_solver *self, int which, double measures[STATE_MEASURES], bool *physical,
-                        ms_error *error)
+static ms_status diagnose(volume_solver *self, int which, double measures[STATE_MEASURES], bool *physical,
+                          ms_error *error)
 {
     const volume_sweep *sweep = self->sweeps;
-    TRY(reduce(self, sweep, TASK_survey_state, (volume_task){.from = which}, STATE_EXTREMES, STATE_MEASURES,
+    TRY(reduce(self, sweep, TASK_diagnose_state, (volume_task){.from = which}, STATE_EXTREMES, STATE_MEASURES,
                error));
     const double depth = self->sweep_count > 1 ? self->base.setup->grid.width[1] : 1;
     double sum = 0;
@@ -39,25 +37,27 @@ static void record_measures(volume_solver *self, const double measures[STATE_MEA
         {"total", NULL, NULL, "u_min", "u_max"},
         {"mass", "momentum_x", "energy", "rho_min", "rho_max", "p_min", "p_max"}};
     solver *base = &self->base;
-    base->measure_count = 0;
+    base->column_count = 0;
     for (int n = 0; n < STATE_MEASURES; n++) {
         const char *name = names[self->sweeps->system.components > 1][n];
         if (name)
-            add_measure(base, name,
-                        n < STATE_EXTREMES         ? measures[n]
-                        : (n - STATE_EXTREMES) % 2 ? measures[n - 1]
-                                                   : 0 - measures[n + 1]);
+            add_history_column(base, name,
+                               n < STATE_EXTREMES         ? measures[n]
+                               : (n - STATE_EXTREMES) % 2 ? measures[n - 1]
+                                                          : 0 - measures[n + 1]);
     }
     if (!base->setup->scheme.volumes.implicit)
         return;
     if (self->sweeps->system.swept) {
-        add_measure(base, "sweeps", (double)(base->newton.sweeps - self->recorded.sweeps));
+        add_history_column(base, "sweeps", (double)(base->newton.sweeps - self->recorded.sweeps));
     } else {
-        add_measure(base, "newton_iterations", (double)(base->newton.iterations - self->recorded.iterations));
-        add_measure(base, "frozen_restarts",
-                    (double)(base->newton.frozen_restarts - self->recorded.frozen_restarts));
+        add_history_column(base, "newton_iterations",
+                           (double)(base->newton.iterations - self->recorded.iterations));
+        add_history_column(base, "frozen_restarts",
+                           (double)(base->newton.frozen_restarts - self->recorded.frozen_restarts));
     }
-    add_measure(base, "halved_steps", (double)(base->newton.halved_steps - self->recorded.halved_steps));
+    add_history_column(base, "halved_steps",
+                       (double)(base->newton.halved_steps - self->recorded.halved_steps));
     self->recorded = base->newton;
 }
 
@@ -74,26 +74,28 @@ static ms_status read_probes(volume_solver *self, int which, ms_error *error)
         if (which == THETA_REGISTER)
             self->base.probes[n][FIELD_THETA] = self->totals[n];
         else
-            fields_from_conserved(self->base.setup, self->totals + n * system->components,
-                                  self->base.probes[n]);
+            self->base.setup->equation->to_fields(self->base.setup, self->totals + n * system->components,
+                                                  true, self->base.probes[n]);
     return MS_OK;
 }
 
 /* Diffusion and decay limit only the steppers that are not stable for every step. */
-static ms_status find_unit_step(volume_solver *self, int which, double time, double *unit_step,
-                                ms_error *error)
+static ms_status find_unit_cfl_step(volume_solver *self, int which, double time, double *unit_cfl_step,
+                                    ms_error *error)
 {
     const problem *setup = self->base.setup;
     const bool limited = setup->scheme.stepper || setup->scheme.volumes.implicit->stable_cfl > 0;
     double rate = 0;
-    if (setup->equation == EQUATION_SCALAR)
-        self->bounds = bound_scalar_law(setup, self->lowest, self->highest, time);
+    if (setup->variable_count == 1)
+        self->bounds = bound_scalar_law(
+            setup, include_boundaries(
+                       setup, (state_range){.lowest = self->lowest, .highest = self->highest, .time = time}));
     for (volume_sweep *sweep = self->sweeps; sweep < self->sweeps + self->sweep_count; sweep++) {
         if (!sweep->waves_known || sweep->ghosts_vary)
             TRY(prepare_levels(self, sweep, &(volume_task){.from = which, .times = {time}}, 1, error));
         rate += sweep->rates[limited ? RATE_WITH_DIFFUSION : RATE_OF_WAVES];
     }
-    *unit_step = isnan(rate) ? 0 : 1 / fmax(rate, limited ? self->bounds.stiffness : 0);
+    *unit_cfl_step = isnan(rate) ? 0 : 1 / fmax(rate, limited ? self->bounds.stiffness : 0);
     return MS_OK;
 }
 
@@ -106,37 +108,34 @@ static double longest_step_at(const volume_solver *self, const double measures[S
         rate += sweep->rates[RATE_WITH_DIFFUSION] - sweep->rates[RATE_OF_WAVES];
     const double gradual =
         self->base.setup->scheme.stepper ? INFINITY : fmax(1 / rate, (time - self->loaded_at) / 4);
-    return step_for_source(self->base.setup, -measures[STATE_EXTREMES + 1], measures[STATE_EXTREMES],
-                           self->scales[0], time, fmin(self->driven_step, gradual));
+    const state_range range = {-measures[STATE_EXTREMES + 1], measures[STATE_EXTREMES], self->scales[0],
+                               time};
+    return step_for_source(self->base.setup, range, fmin(self->driven_step, gradual));
 }
 
 ms_status adopt_register(volume_solver *self, int which, time_step step, bool *accepted, ms_error *error)
 {
-    double measures[STATE_MEASURES], unit_step;
-    TRY(survey(self, which, measures, accepted, error));
+    double measures[STATE_MEASURES], unit_cfl_step;
+    TRY(diagnose(self, which, measures, accepted, error));
     if (!*accepted)
         return MS_OK;
     const double lowest = self->lowest, highest = self->highest;
     include_range(self, -measures[STATE_EXTREMES + 1], measures[STATE_EXTREMES]);
-    TRY(find_unit_step(self, which, step.end, &unit_step, error));
-    if (!(*accepted = unit_step > 0 && step.dt <= 1.5 * self->base.setup->scheme.stable_cfl * unit_step)) {
+    TRY(find_unit_cfl_step(self, which, step.end, &unit_cfl_step, error));
+    if (!(*accepted = is_acceptable_step(self->base.setup, step.dt, unit_cfl_step))) {
         print_into(self->failure, sizeof self->failure, "%s",
-                   unit_step > 0 ? "the fastest wave sped up beyond the limit of stability"
-                                 : "a wave speed is not finite");
+                   unit_cfl_step > 0 ? WAVES_SPED_UP : "a wave speed is not finite");
         self->lowest = lowest;
         self->highest = highest;
         self->sweeps[0].waves_known = self->sweeps[1].waves_known = false;
         return MS_OK;
     }
-    for (int n = 1; n < STATE_REGISTERS; n++)
-        if (self->register_of[n] == which)
-            self->register_of[n] = self->register_of[0];
-    self->register_of[0] = which;
-    self->base.unit_step = unit_step;
+    accept_register(self->register_of, which);
+    self->base.limits.unit_cfl_step = unit_cfl_step;
     for (int c = 0; c < GAS_COMPONENTS; c++)
         self->scales[c] =
             c ? self->scales[c - 1] * self->sweeps->rates[RATE_FASTEST] : fmax(self->highest, -self->lowest);
-    self->base.longest_step = longest_step_at(self, measures, step.end);
+    self->base.limits.longest_step = longest_step_at(self, measures, step.end);
     record_measures(self, measures);
     TRY(read_probes(self, which, error));
     return is_sath(self->base.setup) ? read_probes(self, THETA_REGISTER, error) : MS_OK;
@@ -156,13 +155,13 @@ static ms_status run_stages(volume_solver *self, time_step step, int *result, ms
             task.blend[task.number_count] = self->register_of[stage->blend_with[task.number_count]];
             task.numbers[task.number_count] = stage->blend[task.number_count];
         }
-        TRY(run_task(self, self->sweeps, TASK_conclude_step, task, error));
+        TRY(run_task(self, self->sweeps, TASK_finish_step, task, error));
     }
     return MS_OK;
 }
 
-/* The fluxes conserve whatever Newton's tolerance, but diffusion or a stiff source would magnify what it
- * left. */
+/* The new state is usually formed from the fluxes, which conserves u whatever Newton's tolerance. But
+ * diffusion or a stiff source would magnify Newton's error, so then the last stage is taken if it can be. */
 static bool ends_on_a_stage(const volume_system *system)
 {
     const implicit_tableau *tableau = &system->tableau;
@@ -172,10 +171,20 @@ static bool ends_on_a_stage(const volume_system *system)
     return same;
 }
 
-/* Takes `*current` through a span, whole or else in halves. */
-static ms_status solve_span(volume_solver *self, volume_sweep *sweep, double start, double dt, int halvings,
-                            int *current, ms_error *error)
+/* The progress of one sweep through a span of time. `current` is the register with the state so far. */
+typedef struct {
+    volume_solver *solver;
+    volume_sweep *sweep;
+    int *current;
+} span_job;
+
+static ms_status attempt_span(void *context, double start, double dt, bool last, bool *solved,
+                              ms_error *error)
 {
+    const span_job *job = context;
+    volume_solver *self = job->solver;
+    volume_sweep *sweep = job->sweep;
+    int *current = job->current;
     volume_task step = {.from = *current,
                         .to = self->register_of[*current == self->register_of[1] ? 2 : 1],
                         .from_stage = ends_on_a_stage(&sweep->system),
@@ -185,16 +194,16 @@ static ms_status solve_span(volume_solver *self, volume_sweep *sweep, double sta
     TRY(begin_step(self, sweep, &step, error));
     TRY((sweep->system.swept ? solve_by_sweeps : solve_stages)(self, sweep, step, &good, error));
     if (good && sweep->system.tableau.self_adaptive)
-        TRY(run_task(self, sweep, TASK_keep_theta, step, error));
+        TRY(run_task(self, sweep, TASK_store_theta, step, error));
     if (good)
-        TRY(run_task(self, sweep, TASK_conclude_step, step, error));
+        TRY(run_task(self, sweep, TASK_finish_step, step, error));
     if (good && sweep->system.components > 1)
-        TRY(survey(self, step.to, (double[STATE_MEASURES]){0}, &good, error));
-    if (good) {
+        TRY(diagnose(self, step.to, (double[STATE_MEASURES]){0}, &good, error));
+    if ((*solved = good)) {
         *current = step.to;
         return MS_OK;
     }
-    if (halvings == MOST_HALVINGS)
+    if (last)
         return FAIL(
             error, MS_SOLUTION_FAILED, "at t = %g %s, even in steps of %.3g; %s", start, self->failure, dt,
             sweep->system.components > 1
@@ -204,8 +213,13 @@ static ms_status solve_span(volume_solver *self, volume_sweep *sweep, double sta
     self->base.newton.halved_steps++;
     warn(&self->warnings, WARNED_OF_HALVING, -1,
          "at t = %g %s, so that step is taken in halves; the history counts all such", start, self->failure);
-    TRY(solve_span(self, sweep, start, dt / 2, halvings + 1, current, error));
-    return solve_span(self, sweep, start + dt / 2, dt / 2, halvings + 1, current, error);
+    return MS_OK;
+}
+
+static ms_status solve_span(volume_solver *self, int sweep, double start, double dt, int *current,
+                            ms_error *error)
+{
+    return cover_in_halves(attempt_span, &(span_job){self, &self->sweeps[sweep], current}, start, dt, error);
 }
 
 static ms_status solve_sweeps(volume_solver *self, time_step step, int *result, ms_error *error)
@@ -213,17 +227,17 @@ static ms_status solve_sweeps(volume_solver *self, time_step step, int *result, 
     const double half = step.dt / 2;
     *result = self->register_of[0];
     if (self->sweep_count == 1)
-        return solve_span(self, self->sweeps, step.start, step.dt, 0, result, error);
-    TRY(solve_span(self, &self->sweeps[0], step.start, half, 0, result, error));
-    TRY(solve_span(self, &self->sweeps[1], step.start, step.dt, 0, result, error));
-    return solve_span(self, &self->sweeps[0], step.start + half, half, 0, result, error);
+        return solve_span(self, 0, step.start, step.dt, result, error);
+    TRY(solve_span(self, 0, step.start, half, result, error));
+    TRY(solve_span(self, 1, step.start, step.dt, result, error));
+    return solve_span(self, 0, step.start + half, half, result, error);
 }
 
 static void give_warnings(volume_solver *self, time_step step)
 {
     const problem *setup = self->base.setup;
     const volume_choice *choice = &setup->scheme.volumes;
-    const double cfl = step.dt / self->base.unit_step,
+    const double cfl = step.dt / self->base.limits.unit_cfl_step,
                  fastest = fmax(self->sweeps[0].rates[RATE_FASTEST], self->sweeps[1].rates[RATE_FASTEST]);
     if (choice->implicit && choice->implicit->stable_cfl > 0 && cfl > choice->implicit->stable_cfl)
         warn(&self->warnings, WARNED_OF_CFL, -1,

@@ -3,8 +3,8 @@
 
 #include "host/solvers/volumes/volumes.h"
 
-/* Their number grows with the CFL number, not with the mesh. */
-enum { SPARE_SWEEPS = 400, SWEEPS_PER_CFL = 200, MOST_SWEEPS = 100000 };
+/* The number of sweeps that is needed grows with the CFL number, not with the mesh. */
+enum { SPARE_SWEEPS = 400, SWEEPS_PER_CFL = 200, MAX_SWEEPS = 100000 };
 
 ms_status solve_by_sweeps(volume_solver *self, const volume_sweep *sweep, volume_task step, bool *converged,
                           ms_error *error)
@@ -16,7 +16,7 @@ ms_status solve_by_sweeps(volume_solver *self, const volume_sweep *sweep, volume
     double change = INFINITY;
     step.negligible = tolerance / 8;
     TRY(run_task(self, sweep, TASK_begin_sweeps, step, error));
-    for (int n = 0; n < fmin(SPARE_SWEEPS + SWEEPS_PER_CFL * cfl, MOST_SWEEPS) && change > tolerance; n++) {
+    for (int n = 0; n < fmin(SPARE_SWEEPS + SWEEPS_PER_CFL * cfl, MAX_SWEEPS) && change > tolerance; n++) {
         step.backward = n % 2;
         for (int k = 0; k < layout->colours; k++) {
             const int colour = step.backward ? layout->colours - 1 - k : k;
@@ -28,7 +28,7 @@ ms_status solve_by_sweeps(volume_solver *self, const volume_sweep *sweep, volume
                    NEWTON_MEASURES, error));
         change = 0;
         for (int line = 0; line < sweep->system.lines; line++)
-            change = larger_or_nan(change, self->totals[line * NEWTON_MEASURES + NEWTON_UPDATE]);
+            change = max_or_nan(change, self->totals[line * NEWTON_MEASURES + NEWTON_UPDATE]);
         self->base.newton.sweeps++;
     }
     if (!(*converged = change <= tolerance))

@@ -21,7 +21,7 @@ typedef struct {
     double factor[MODES][MODES];           /* upper triangular: from coefficients to modes */
 } window_fit;
 
-/* Those of the small polynomials come first. */
+/* The monomials of the small polynomials come first. */
 static void list_monomials(window_fit *fit, bool turned)
 {
     const window_shape shape = fit->shape;
@@ -45,11 +45,11 @@ static void raise_place(const window_fit *fit, const double place[2], int times,
     }
 }
 
-/* Up to `times` the degree along each axis. */
+/* Finds a cell's moments up to `times` the degree along each axis. */
 static void find_moments(const window_fit *fit, const cell_shape *shape, int times, cell_moments *moments)
 {
-    cell_point points[MOST_GAUSS_POINTS * MOST_GAUSS_POINTS];
-    const int count = cell_quadrature(shape, fit->modes == 8 ? 4 : MOST_GAUSS_POINTS, points);
+    cell_point points[MAX_GAUSS_POINTS * MAX_GAUSS_POINTS];
+    const int count = cell_quadrature(shape, fit->modes == 8 ? 4 : MAX_GAUSS_POINTS, points);
     for (int n = 0; n < count; n++) {
         double powers[2][POWERS] = {0};
         raise_place(fit, points[n].place, times, powers);
@@ -62,13 +62,13 @@ static void find_moments(const window_fit *fit, const cell_shape *shape, int tim
     moments->size = fit->dimensions == 1 ? volume : sqrt(volume);
 }
 
-/* Adds a share of Jiang and Shu's indicator over one cell, as a form in the coefficients. */
-static void add_indicator(window_fit *fit, const cell_moments *cell, double share)
+/* Adds a multiple of Jiang and Shu's indicator over one cell, as a quadratic form in the coefficients. */
+static void add_indicator(window_fit *fit, const cell_moments *cell, double fraction)
 {
     for (int m = 0; m < fit->modes; m++)
         for (int n = m; n < fit->modes; n++) {
             const int *a = fit->powers[m], *b = fit->powers[n];
-            double in_x = share;
+            double in_x = fraction;
             for (int p = 0; p <= a[0] && p <= b[0]; p++) {
                 double scale = in_x;
                 for (int q = 0; q <= a[1] && q <= b[1]; q++) {
@@ -100,7 +100,7 @@ static void fill_matrix(const window_fit *fit, int stencil, double *matrix)
         matrix[n] = singular ? NAN : rows[n / cells][n % cells];
 }
 
-/* At a point: the basis less its means in the middle cell, or with a normal its slopes. */
+/* Evaluates the basis at a point, less its means in the middle cell. With a normal it gives the slopes. */
 static void fill_basis(const window_fit *fit, const double place[2], const double *normal, double *basis)
 {
     double powers[2][POWERS] = {0};
@@ -117,14 +117,13 @@ static void fill_basis(const window_fit *fit, const double place[2], const doubl
     }
 }
 
-double usual_epsilon(const system_layout *layout, double width)
+double default_epsilon(const system_layout *layout, double width)
 {
     const double scaled = layout->u_scale * width / layout->setup->scheme.volumes.length_scale;
     return scaled * scaled;
 }
 
-/* Fills a table's epsilon and matrices. A face along `axis` judges smoothness in both its cells; -1 is for a
- * cell. */
+/* Fills a table's epsilon and matrices, for a face along `axis` or, if that is -1, for a cell. */
 static void fit_window(const system_layout *layout, int window, const int index[2], int axis, window_fit *fit,
                        double *table)
 {
@@ -150,37 +149,39 @@ static void fit_window(const system_layout *layout, int window, const int index[
             continue;
         add_indicator(fit, &moments, 1.0 / judged);
         table[TABLE_EPSILON] +=
-            usual_epsilon(layout, moments.size * (mesh ? sqrt(widths[0] * widths[1]) : fit->widths[0])) /
+            default_epsilon(layout, moments.size * (mesh ? sqrt(widths[0] * widths[1]) : fit->widths[0])) /
             judged;
     }
     const scheme_choice *scheme = &layout->setup->scheme;
     const double fixed = scheme->epsilon > 0 ? scheme->epsilon : scheme->volumes.reconstruction->epsilon;
-    table[TABLE_EPSILON] = fixed > 0 ? fixed * layout->u_scale * layout->u_scale
-                                     : scheme->volumes.reconstruction->epsilon_share * table[TABLE_EPSILON];
+    table[TABLE_EPSILON] = fixed > 0
+                               ? fixed * layout->u_scale * layout->u_scale
+                               : scheme->volumes.reconstruction->epsilon_fraction * table[TABLE_EPSILON];
     int indefinite = 0;
     LAPACK_dpotrf("L", &fit->modes, *fit->factor, &(int){MODES}, &indefinite);
     for (int stencil = 0; stencil <= fit->shape.smalls; stencil++)
         fill_matrix(fit, stencil, table + matrix_offset(fit->shape, stencil));
 }
 
-/* How much a stencil's value at a point takes from its n-th cell. */
-static double cell_share(window_shape shape, const double *table, int stencil, int point, int n)
+/* Returns the weight of a stencil's n-th cell in its value at a point. */
+static double cell_weight(window_shape shape, const double *table, int stencil, int point, int n)
 {
     const int cells = stencil_cells(shape, stencil);
-    double share = 0;
+    double fraction = 0;
     for (int m = 0; m < cells - 1; m++)
-        share += table[point_offset(shape, point) + m] * table[matrix_offset(shape, stencil) + m * cells + n];
-    return share;
+        fraction +=
+            table[point_offset(shape, point) + m] * table[matrix_offset(shape, stencil) + m * cells + n];
+    return fraction;
 }
 
-/* Only the outer stencils hold the outer cells. */
+/* The outermost cells lie in only one small stencil each, which fixes the ideal weights of those. */
 static void fill_ideal_weights(window_shape shape, double *table)
 {
     for (int edge = 0; edge < 2; edge++) {
         double *weights = table + TABLE_IDEAL_WEIGHTS + (ptrdiff_t)edge * IDEAL_WEIGHTS;
-        weights[1] = cell_share(shape, table, BIG_STENCIL, edge, 0) / cell_share(shape, table, 1, edge, 0);
-        weights[shape.smalls] = cell_share(shape, table, BIG_STENCIL, edge, shape.wide - 1) /
-                                cell_share(shape, table, shape.smalls, edge, shape.small_wide - 1);
+        weights[1] = cell_weight(shape, table, BIG_STENCIL, edge, 0) / cell_weight(shape, table, 1, edge, 0);
+        weights[shape.smalls] = cell_weight(shape, table, BIG_STENCIL, edge, shape.wide - 1) /
+                                cell_weight(shape, table, shape.smalls, edge, shape.small_wide - 1);
         if (shape.smalls == 3)
             weights[2] = 1 - weights[1] - weights[3];
     }
@@ -204,7 +205,7 @@ static void tabulate_cell(const system_layout *layout, const int index[2], doubl
         fill_ideal_weights(fit.shape, table);
 }
 
-/* The face above a site. */
+/* Fills the table of the face above a site. */
 static void tabulate_face(const system_layout *layout, const int index[2], int axis, double *table)
 {
     window_fit fit;

@@ -1,14 +1,20 @@
 /* What the parts of the finite-volume solver share. */
 #pragma once
 
-#include "host/solvers/scalar_bounds.h"
+#include "host/equations/scalar_bounds.h"
 #include "host/solvers/volumes/layout.h"
+#include "host/stepping/solver.h"
+
+/* With sath, the field after u. */
+enum { FIELD_THETA = 1 };
+
+extern const solver_methods volume_methods;
 
 typedef struct {
     enum { LINE_ITERATING, LINE_CONVERGED, LINE_LOST } state;
     double squares,
-        update;   /* of the last residual that was accepted, and the size of the last whole update */
-    double share; /* of the update, while a line search is on */
+        update;      /* of the last residual that was accepted, and the size of the last whole update */
+    double fraction; /* of the update, while a line search is on */
 } line_progress;
 
 /* The whole mesh, or the lines along one axis. */
@@ -19,7 +25,7 @@ typedef struct {
     bool direct, ghosts_vary, ghosts_known, waves_known;
     double rates[RATE_MEASURES];
     ghost_state *ghost_states;
-    line_order *orders;
+    line_control *controls;
     line_progress *progress;
 } volume_sweep;
 
@@ -30,7 +36,7 @@ typedef struct {
     volume_engine *engine;
     volume_sweep sweeps[2];
     int sweep_count, register_of[STATE_REGISTERS]; /* the state is in the first */
-    double *mirror, *totals;
+    double *staging, *totals;
     double lowest, highest; /* of u so far, boundaries included */
     double scales[GAS_COMPONENTS];
     scalar_bounds bounds;
@@ -50,11 +56,11 @@ ms_status start_sweep(volume_solver *self, volume_sweep *sweep, ms_error *error)
 ms_status run_task(const volume_solver *self, const volume_sweep *sweep, task_kind kind, volume_task task,
                    ms_error *error);
 
-/* Leaves totals[line][count], of which the first `sums` are sums. */
+/* Runs a reduction and leaves totals[line][count], of which the first `sums` are sums and the rest maxima. */
 ms_status reduce(const volume_solver *self, const volume_sweep *sweep, task_kind kind, volume_task task,
                  int sums, int count, ms_error *error);
 
-ms_status send_orders(const volume_solver *self, const volume_sweep *sweep, ms_error *error);
+ms_status send_line_controls(const volume_solver *self, const volume_sweep *sweep, ms_error *error);
 ms_status activate_lines(const volume_solver *self, const volume_sweep *sweep, ms_error *error);
 
 /* ---- residual.c: a `step` is a task with its registers, its first time and its dt ---- */
@@ -85,7 +91,7 @@ ms_status solve_by_gmres(volume_solver *self, const volume_sweep *sweep, bool *c
 
 /* ---- stepping.c ---- */
 
-/* Surveys a register and, if it is physical, makes it the state. */
+/* Takes the diagnostics of a register and, if it is admissible, makes it the state. */
 ms_status adopt_register(volume_solver *self, int which, time_step step, bool *accepted, ms_error *error);
 
 ms_status take_volume_step(volume_solver *self, time_step step, bool *accepted, ms_error *error);

@@ -1,9 +1,14 @@
-/* Reconstructions that blend the four cubics of a seven-point stencil. */
+/* Reconstructions that blend the four cubics of a seven-point stencil. The indicators of weno7-js are those
+ * of Balsara and Shu, "Monotonicity preserving weighted essentially non-oscillatory schemes with increasingly
+ * high order of accuracy". They print each as a quadratic form in the values. In terms of the cubic's slope
+ * and its second and third differences at the upwind cell, that is a sum of squares:
+ *   beta = slope^2 + 13/12 second^2 + 781/720 third^2. */
 #pragma once
 
 #include "kernels/math/reconstruction/common.h"
 
-/* Weighted a[0] : 12 a[1] : 18 a[2] : 4 a[3]. Neighbouring cubics differ by a fourth difference. */
+/* Blends with the weights a[0] : 12 a[1] : 18 a[2] : 4 a[3]. Two neighbouring cubics differ by a multiple of
+ * a fourth difference, so the blend is the second cubic plus a weighted sum of those. */
 KERNEL_FN lane blend_cubics(const lane d[6], const lane fourth[3], const lane a[4])
 {
     const lane last = 4 * a[3], downwind = mul_add(splat(18), a[2], last);
@@ -39,6 +44,7 @@ KERNEL_FN lane weno7_js(const lane d[6], weight_constants constants)
     return blend_cubics(d, fourth, a);
 }
 
+/* Carrillo, Pares and Zorio's weights; see optimal_tau(). */
 KERNEL_FN lane foweno7(const lane d[6], weight_constants constants)
 {
     lane s[5], t[4], fourth[3], indicators[4], a[4];
@@ -48,9 +54,9 @@ KERNEL_FN lane foweno7(const lane d[6], weight_constants constants)
     unrolled_for (int k = 0; k < 4; k++)
         indicators[k] = mul_add(d[k], d[k], mul_add(d[k + 1], d[k + 1], square(d[k + 2])));
     const lane sixth = mul_add(splat(-2), fourth[1], fourth[0] + fourth[2]);
-    const lane boost =
-        optimal_boost(sixth, splat(0.5) * (fourth[2] - fourth[0]), mul_add(splat(-1.0 / 6), sixth, fourth[1]),
-                      constants.epsilon, indicators, 4);
-    four_boosts(indicators, boost, a);
+    const lane tau =
+        optimal_tau(sixth, splat(0.5) * (fourth[2] - fourth[0]), mul_add(splat(-1.0 / 6), sixth, fourth[1]),
+                    constants.epsilon, indicators, 4);
+    z_type_weights_4(indicators, tau, a);
     return blend_cubics(d, fourth, a);
 }

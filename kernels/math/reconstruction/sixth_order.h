@@ -1,5 +1,5 @@
-/* Reconstructions that blend the four parabolas of a six-point stencil. Equations are those of Nguyen's
- * thesis. */
+/* Reconstructions that blend the four parabolas of a six-point stencil. The numbers of equations are those in
+ * Nguyen, "Numerical methods for hyperbolic partial differential equations". */
 #pragma once
 
 #include "kernels/math/reconstruction/common.h"
@@ -25,18 +25,19 @@ KERNEL_FN lane blend_four(const lane d[5], const lane t[3], const lane w[4])
     return middle_candidate(d) + mul_add(-downwind, t[1], outer + outer) / ((w[0] + w[1]) + downwind);
 }
 
-/* With the central scheme's ideal weights, 1 : 9 : 9 : 1, each times 1 + tau / beta. */
+/* Blends with the central scheme's ideal weights, 1 : 9 : 9 : 1, each times 1 + tau / beta. */
 KERNEL_FN lane blend_centrally(const lane d[5], const lane t[3], const lane beta[4], lane tau)
 {
     lane w[4];
-    four_boosts(beta, tau, w);
+    z_type_weights_4(beta, tau, w);
     w[1] *= 9;
     w[2] *= 9;
     return blend_four(d, t, w);
 }
 
-/* (3.3.11) to (3.3.13), with the quarter inside the root. An indicator needs few digits, and two
- * roots in double precision would take longer than all the rest. */
+/* Yamaleev and Carpenter, "A systematic methodology for constructing high-order energy stable WENO schemes",
+ * as in (3.3.11) to (3.3.13). The downwind indicator is the fourth root of the mean of all four beta^4. That
+ * root is taken in single precision, since in double it would take longer than all the rest. */
 KERNEL_FN lane weno6_nw(const lane d[5], weight_constants constants)
 {
     const higher_differences of = differences_of_six(d);
@@ -44,18 +45,20 @@ KERNEL_FN lane weno6_nw(const lane d[5], weight_constants constants)
     lane beta[4] = {upwind.beta[0], upwind.beta[1], upwind.beta[2],
                     splat(0.75) * two_squares(13.0 / 12, of.s[3], mul_add(splat(-1.5), of.s[3], d[3]), 0)},
          powers = splat(0x1p-120);
-    const lane scale = inverse_binade(largest_of(beta, 4) + constants.epsilon);
+    const lane scale = inverse_power_of_two(max_of(beta, 4) + constants.epsilon);
     unrolled_for (int k = 0; k < 4; k++) {
-        beta[k] = mul_add(beta[k], scale, splat(LEAST_SHARE));
+        beta[k] = mul_add(beta[k], scale, splat(LEAST_RATIO));
         powers = mul_add(square(beta[k]), square(beta[k]), powers);
     }
-    beta[3] = coarse_fourth_root(splat(0.25) * powers);
+    beta[3] = single_fourth_root(splat(0.25) * powers);
     unrolled_for (int k = 0; k < 4; k++)
         beta[k] = mul_add(splat((real)0.75 * constants.epsilon), scale, beta[k]);
     return blend_centrally(d, of.t, beta, splat(0.75) * square(of.fifth) * scale);
 }
 
-/* (3.3.15) to (3.3.18). The first is written as a sum of squares, since its expanded form cancels badly. */
+/* Hu, Wang and Adams, "An adaptive central-upwind weighted essentially non-oscillatory scheme", as in
+ * (3.3.15) to (3.3.18). They print the indicator of the whole stencil as a quadratic form in the six values,
+ * which cancels badly. Here its squares are completed, and it is scaled by 3/4 like the other indicators. */
 KERNEL_FN lane weno6_cu(const lane d[5], weight_constants constants)
 {
     const higher_differences of = differences_of_six(d);
@@ -75,7 +78,8 @@ KERNEL_FN lane weno6_cu(const lane d[5], weight_constants constants)
     return blend_centrally(d, t, beta, tau * (1 / constants.parameter));
 }
 
-/* (3.4.19) to (3.4.28). The weights are linear while the indicators lie within the ratio `parameter`. */
+/* Nguyen's own scheme, (3.4.19) to (3.4.28). It is central where tau6 < tau5 and of fifth order elsewhere.
+ * The weights are the ideal ones while the indicators lie within the ratio `parameter` of each other. */
 KERNEL_FN lane weno6_theta(const lane d[5], weight_constants constants)
 {
     const real epsilon = constants.epsilon;
@@ -89,15 +93,15 @@ KERNEL_FN lane weno6_theta(const lane d[5], weight_constants constants)
     const lane tau5 = two_squares(13.0 / 12, of.fourth[0], t[1], 0);
     const lane tau6 = two_squares(13.0 / 12, of.fifth, splat(0.5) * (t[2] - t[0]), 0);
 
-    const lane bottom = smaller(smaller(beta[0], beta[1]), smaller(beta[2], beta[3]));
+    const lane bottom = lane_min(lane_min(beta[0], beta[1]), lane_min(beta[2], beta[3]));
     const mask rough =
-        below(mul_add(splat(constants.parameter), bottom, splat(epsilon)), largest_of(beta, 4));
+        lane_less(mul_add(splat(constants.parameter), bottom, splat(epsilon)), max_of(beta, 4));
     const lane scale = fit_to_range(beta, 4);
-    four_boosts(beta, choose(rough, smaller(tau6, tau5) * scale, splat(0)), w);
+    z_type_weights_4(beta, lane_select(rough, lane_min(tau6, tau5) * scale, splat(0)), w);
 
-    const mask central = below(tau6, tau5);
-    w[1] *= choose(central, splat(9), splat(6));
-    w[2] *= choose(central, splat(9), splat(3));
-    w[3] = choose(central, w[3], splat(0));
+    const mask central = lane_less(tau6, tau5);
+    w[1] *= lane_select(central, splat(9), splat(6));
+    w[2] *= lane_select(central, splat(9), splat(3));
+    w[3] = lane_select(central, w[3], splat(0));
     return blend_four(d, t, w);
 }

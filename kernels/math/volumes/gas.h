@@ -1,45 +1,40 @@
 /* The fluxes of a gas in 1D, reconstructed in characteristic variables. A face's eigenvectors and dissipation
- * are those of the old state for the whole step, as in Arbogast, Huang and Zhao, section 6.4. */
+ * are those of the old state for the whole step, as in section 6.4 of Arbogast, Huang and Zhao, "Von Neumann
+ * stable, implicit finite volume WENO schemes for hyperbolic conservation laws". */
 #pragma once
 
-#include "kernels/math/gas_waves.h"
+#define EQUATION euler
+#define DIMENSIONS 1
+#include "kernels/math/eigensystem.h"
 #include "kernels/math/volumes/sites.h"
 
-/* Where a component of a line, or one of its waves, is among those of kernels/math/gas_waves.h. */
-KERNEL_FN int in_full(int c) { return c == GAS_COMPONENTS - 1 ? (int)ENERGY : c; }
-
-KERNEL_FN void widen(const double *q, double full[COMPONENTS])
-{
-    for (int k = 0; k < COMPONENTS; k++)
-        full[k] = k == ENERGY ? q[GAS_COMPONENTS - 1] : k < TANGENT ? q[k] : 0;
-}
-
-/* Of the old state on the two sides of a face. */
+/* The old state on the two sides of a face. */
 typedef struct {
     double velocity[2], sound[2];
-    wave_frame frame;
+    eigensystem average;
 } gas_face;
 
 KERNEL_FN gas_face gas_at_face(const volume_system *system, const volume_face *face)
 {
-    double weights[2][COMPONENTS], q[COMPONENTS];
+    double z[2][COMPONENTS];
     gas_face at;
     for (int side = 0; side < 2; side++) {
-        widen(values_at(system, 0, face->sites[side]), q);
+        const double *q = values_at(system, 0, face->sites[side]);
         const gas_state gas = gas_of(q, system->law.gamma);
-        roe_weights(q, &gas, weights[side]);
+        parameter_vector(q, &gas, z[side]);
         at.velocity[side] = gas.velocity[NORMAL];
         at.sound[side] = sound_speed(&gas, system->law.gamma);
     }
-    at.frame = roe_average(weights[0], weights[1], system->law.gamma);
+    const eigen_constants constants = {{system->law.gamma}};
+    at.average = average_eigensystem(constants, z[0], z[1]);
     return at;
 }
 
 KERNEL_FN void measure_gas_waves(const volume_system *system, int face)
 {
     const gas_face at = gas_at_face(system, &system->face_list[face]);
-    const double fastest = larger(fabs(at.velocity[0]) + at.sound[0], fabs(at.velocity[1]) + at.sound[1]);
-    waves_at(system, 0, face)->fastest = at.frame.velocity[NORMAL] < 0 ? -fastest : fastest;
+    const double fastest = lane_max(fabs(at.velocity[0]) + at.sound[0], fabs(at.velocity[1]) + at.sound[1]);
+    waves_at(system, 0, face)->fastest = at.average.velocity[NORMAL] < 0 ? -fastest : fastest;
 }
 
 /* Roe's flux splits a wave that expands through speed 0, as an entropy fix. */
@@ -51,27 +46,27 @@ KERNEL_FN double dissipation_of(const volume_system *system, const volume_task *
     if (system->law.numerical_flux != FLUX_ROE)
         return system->law.numerical_flux == FLUX_LAX_FRIEDRICHS ? task->fastest
                                                                  : fabs(waves_at(system, 0, face)->fastest);
-    return below < 0 && above > 0 ? larger(-below, above)
-                                  : fabs(at->frame.velocity[NORMAL] + (wave - 1) * at->frame.sound);
+    return below < 0 && above > 0 ? lane_max(-below, above)
+                                  : fabs(at->average.velocity[NORMAL] + (wave - 1) * at->average.sound);
 }
 
-/* Each right eigenvector has a density of 1, which is the scale that epsilon meets. */
-KERNEL_FN void eigenvectors(const wave_frame *frame, double left[GAS_COMPONENTS][GAS_COMPONENTS],
+/* Each right eigenvector is scaled to a density of 1. That sets the scale to which epsilon is compared. */
+KERNEL_FN void eigenvectors(const eigensystem *average, double left[GAS_COMPONENTS][GAS_COMPONENTS],
                             double right[GAS_COMPONENTS][GAS_COMPONENTS])
 {
     for (int n = 0; n < GAS_COMPONENTS; n++) {
         double unit[COMPONENTS] = {0}, waves[COMPONENTS], q[COMPONENTS];
-        unit[in_full(n)] = 1;
-        to_waves(frame, unit, waves);
-        from_waves(frame, unit, q);
+        unit[n] = 1;
+        to_characteristic(average, unit, waves);
+        from_characteristic(average, unit, q);
         for (int c = 0; c < GAS_COMPONENTS; c++) {
-            left[c][n] = waves[in_full(c)] * (c == 1 ? 1 : 0.5);
-            right[n][c] = q[in_full(c)] / q[MASS];
+            left[c][n] = waves[c] * (c == 1 ? 1 : 0.5);
+            right[n][c] = q[c] / q[MASS];
         }
     }
 }
 
-/* The change of the flux for a change of the state. A trace need not be physical, so this takes no root. */
+/* Gives the flux's change for a change of the state. It takes no root, since a trace may be unphysical. */
 KERNEL_FN void flux_change(const double q[COMPONENTS], const gas_state *gas, double gamma,
                            const double *change, double *result)
 {
@@ -90,11 +85,11 @@ KERNEL_FN void find_gas_flux(const volume_system *system, const volume_task *tas
     const gas_face at = gas_at_face(system, face);
     const int cells = window_cells(window);
     double left[C][C], right[C][C], *flux = flux_at(system, level, number);
-    eigenvectors(&at.frame, left, right);
+    eigenvectors(&at.average, left, right);
     for (int c = 0; c < C; c++)
         flux[c] = 0;
     for (int side = 0; side < 2; side++) {
-        double trace[C] = {0}, gradients[C][MAX_WINDOW_CELLS], damping[C], q[COMPONENTS], own[COMPONENTS];
+        double trace[C] = {0}, gradients[C][MAX_WINDOW_CELLS], damping[C], own[COMPONENTS];
         for (int wave = 0; wave < C; wave++) {
             double values[WIDEST];
             for (int n = 0; n < cells; n++)
@@ -111,11 +106,11 @@ KERNEL_FN void find_gas_flux(const volume_system *system, const volume_task *tas
             if (task->with_slopes)
                 differentiate(window, &fit, 1 - side, 1, &one, frozen, gradients[wave]);
         }
-        widen(trace, q);
+        const double *q = trace;
         const gas_state gas = gas_of(q, system->law.gamma);
         normal_flux(q, &gas, own);
         for (int c = 0; c < C; c++)
-            flux[c] += own[in_full(c)] / 2;
+            flux[c] += own[c] / 2;
         for (int wave = 0; task->with_slopes && wave < C; wave++) {
             double response[C],
                 *slope = flux_slopes_at(system, level, number) + (ptrdiff_t)side * cells * C * C;

@@ -1,4 +1,5 @@
-/* The self-adaptive theta scheme of Arbogast, Huang and King.
+/* The self-adaptive theta scheme of Arbogast, Huang and King, "Further studies on the self-adaptive theta
+ * scheme for conservation laws".
  *
  * A face's flux is the sum of two halves, each of the value on one side. With w the change of that value over
  * the step, v its mean change, and d the change of the half, theta is v / w. The flux is then the old one
@@ -12,27 +13,26 @@ enum { MEAN_LEVEL = 1, NEW_LEVEL };
 
 KERNEL_FN double clipped_theta(const volume_system *system, double theta)
 {
-    return larger(system->least_theta, smaller(theta, system->most_theta));
+    return lane_max(system->min_theta, lane_min(theta, system->max_theta));
 }
 
 /* Below this, a change is taken for rounding. */
-KERNEL_FN double least_change(const volume_system *system, const volume_task *task)
+KERNEL_FN double min_change(const volume_system *system, const volume_task *task)
 {
-    return system->theta_threshold * larger(task->highest, -task->lowest);
+    return system->theta_threshold * lane_max(task->highest, -task->lowest);
 }
 
 KERNEL_FN double theta_of(const volume_system *system, const volume_task *task, double v, double w)
 {
-    return fabs(w) > system->theta_threshold * fabs(v) + least_change(system, task)
+    return fabs(w) > system->theta_threshold * fabs(v) + min_change(system, task)
                ? clipped_theta(system, v / w)
                : 0.5;
 }
 
-/* Upwinding needs a monotone flux at every trial value, so beyond the range of u the flux goes on straight.
- */
+/* Upwinding needs a monotone flux at every trial value, so beyond the range of u it is extended linearly. */
 KERNEL_FN double trusted_value(const volume_system *system, const volume_task *task, double u)
 {
-    return system->law.numerical_flux == FLUX_UPWIND ? larger(task->lowest, smaller(u, task->highest)) : u;
+    return system->law.numerical_flux == FLUX_UPWIND ? lane_max(task->lowest, lane_min(u, task->highest)) : u;
 }
 
 KERNEL_FN double trusted_flux(const volume_system *system, const volume_task *task, face_point *at, double u)
@@ -41,7 +41,7 @@ KERNEL_FN double trusted_flux(const volume_system *system, const volume_task *ta
     return inside == u ? flux : flux + (u - inside) * across_face(at, system->law.speed, inside);
 }
 
-/* A side's half, or its change, from the normal flux and the value or from theirs. `speed` is the wave's. */
+/* Gives one side's half of the flux from the normal flux and u, or the half's change from their changes. */
 KERNEL_FN double half_of(const volume_law *law, int side, double speed, double flux, double u)
 {
     if (law->numerical_flux == FLUX_UPWIND)
@@ -53,8 +53,8 @@ KERNEL_FN double half_of(const volume_law *law, int side, double speed, double f
 /* With a reconstruction, in 1D: the fluxes of both levels, and their derivatives. */
 KERNEL_FN void find_sath_fluxes(const volume_system *system, const volume_task *task, int number)
 {
-    const line_order order = order_for(system, number, system->faces);
-    if (!order.active)
+    const line_control control = control_of(system, number, system->faces);
+    if (!control.active)
         return;
     const volume_face *face = &system->face_list[number];
     const int window = system->values.window, cells = window_cells(window);
@@ -81,7 +81,7 @@ KERNEL_FN void find_sath_fluxes(const volume_system *system, const volume_task *
         const double slope = half_of(
                          &system->law, side, speed,
                          across_face(&at, system->law.speed, trusted_value(system, task, u[NEW_LEVEL])), 1),
-                     by_v = order.frozen || w == 0 || theta != v / w
+                     by_v = control.frozen || w == 0 || theta != v / w
                                 ? 0
                                 : d / w; /* d times the derivative of theta */
         const double factors[] = {theta * by_v, theta * (slope - by_v), theta * theta * (slope / 2 - by_v),
@@ -89,7 +89,7 @@ KERNEL_FN void find_sath_fluxes(const volume_system *system, const volume_task *
         const int of_level[] = {MEAN_LEVEL, NEW_LEVEL, NEW_LEVEL, MEAN_LEVEL};
         for (int n = 0; n < 4; n++) {
             double *slopes = flux_slopes_at(system, n + 1, number);
-            differentiate(window, &fits[of_level[n]], 1 - side, 1, &factors[n], order.frozen,
+            differentiate(window, &fits[of_level[n]], 1 - side, 1, &factors[n], control.frozen,
                           slopes + (ptrdiff_t)side * cells);
             if (side)
                 follow_ghosts(system, face, of_level[n], slopes);
@@ -100,7 +100,7 @@ KERNEL_FN void find_sath_fluxes(const volume_system *system, const volume_task *
 }
 
 /* Each cell's theta, for the output. Sweeps leave it in place of the mean level. */
-KERNEL_FN void keep_theta(const volume_system *system, const volume_task *task, int cell)
+KERNEL_FN void store_theta(const volume_system *system, const volume_task *task, int cell)
 {
     const double *unknowns = cell_entries(system, VECTOR_UNKNOWNS, cell),
                  old = *state_of_cell(system, task->from, cell);

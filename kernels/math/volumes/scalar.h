@@ -86,12 +86,12 @@ KERNEL_FN void find_scalar_flux(const volume_system *system, const volume_task *
 /* The mean source in a cell, at the task's levels. The cell's window is one of those of its first face. */
 KERNEL_FN void find_sources(const volume_system *system, const volume_task *task, int cell)
 {
-    const line_order order = order_for(system, cell, system->cells);
+    const line_control control = control_of(system, cell, system->cells);
     const int entry = system->cell_faces[system->face_starts[cell]];
     const int window = system->values.window;
     const volume_face *face = &system->face_list[entry / 2];
     const volume_law *law = &system->law;
-    for (int level = task->first; order.active && level < task->first + task->count; level++) {
+    for (int level = task->first; control.active && level < task->first + task->count; level++) {
         weno_polynomial fit;
         double factors[CELL_POINTS];
         prepare_fit(system, face->sites[entry % 2], -1, &fit);
@@ -99,7 +99,7 @@ KERNEL_FN void find_sources(const volume_system *system, const volume_task *task
         double total = 0;
         for (int n = 0; n < system->cell_points; n++) {
             const cell_point *point = &system->points[(ptrdiff_t)cell * system->cell_points + n];
-            const double weight = point->weight * system->source_share;
+            const double weight = point->weight * system->source_fraction;
             const double place[VARIABLE_COUNT] = {point->place[0], point->place[1], 0, task->times[level],
                                                   fit.centre +
                                                       change_at(window, &fit, edge_points(system) + n)};
@@ -110,7 +110,8 @@ KERNEL_FN void find_sources(const volume_system *system, const volume_task *task
         if (!task->with_slopes)
             continue;
         double *slopes = source_slopes_at(system, level, cell);
-        differentiate(window, &fit, edge_points(system), system->cell_points, factors, order.frozen, slopes);
+        differentiate(window, &fit, edge_points(system), system->cell_points, factors, control.frozen,
+                      slopes);
         for (int n = 0; face->near_ghosts && n < window_cells(window); n++)
             slopes[n] *= site_follows(system, level,
                                       reached_site(system, face, entry % 2 * window_cells(window) + n), 0);

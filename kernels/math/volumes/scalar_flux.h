@@ -18,9 +18,8 @@ typedef struct {
 KERNEL_FN face_point point_of_face(const volume_system *system, const volume_face *face, int point,
                                    double time)
 {
-    const face_point at = {
+    return (face_point){
         &system->law, face->normal, {face->points[point][0], face->points[point][1], 0, time, 0}};
-    return at;
 }
 
 /* The normal component of a pair of formulas. */
@@ -37,16 +36,14 @@ KERNEL_FN double across_face(face_point *at, const formula pair[2], double u)
 KERNEL_FN linearised_flux central_flux(const double u[2], const double f[2], const double speed[2],
                                        double alpha)
 {
-    const linearised_flux flux = {(f[0] + f[1] - alpha * (u[1] - u[0])) / 2,
-                                  {(speed[0] + alpha) / 2, (speed[1] - alpha) / 2}};
-    return flux;
+    return (linearised_flux){(f[0] + f[1] - alpha * (u[1] - u[0])) / 2,
+                             {(speed[0] + alpha) / 2, (speed[1] - alpha) / 2}};
 }
 
 KERNEL_FN linearised_flux one_sided_flux(const double f[2], const double speed[2], bool from_above)
 {
-    const linearised_flux flux = {from_above ? f[1] : f[0],
-                                  {from_above ? 0 : speed[0], from_above ? speed[1] : 0}};
-    return flux;
+    return (linearised_flux){from_above ? f[1] : f[0],
+                             {from_above ? 0 : speed[0], from_above ? speed[1] : 0}};
 }
 
 KERNEL_FN linearised_flux local_flux(face_point *at, const double u[2], const double f[2],
@@ -59,7 +56,7 @@ KERNEL_FN linearised_flux local_flux(face_point *at, const double u[2], const do
     return flux;
 }
 
-/* The flux is flat there, so half the digits of u give it in full. */
+/* The flux is flat at a sonic point, so finding half the digits of u gives all those of the flux. */
 KERNEL_FN double flux_at_sonic_point(face_point *at, double from, double to, bool rightward_at_first)
 {
     rolled_for (int halving = 0; halving < 28; halving++) {
@@ -77,7 +74,7 @@ KERNEL_FN linearised_flux sonic_flux(face_point *at, const double u[2], const do
                                      const double speed[2])
 {
     const double way = u[1] > u[0] ? 1 : -1;
-    const int pieces = at->law->turns;
+    const int pieces = at->law->sonic_intervals;
     linearised_flux godunov = one_sided_flux(f, speed, way * f[1] < way * f[0]);
     double variation = 0, last = f[0];
     bool rightward = speed[0] > 0;
@@ -94,7 +91,7 @@ KERNEL_FN linearised_flux sonic_flux(face_point *at, const double u[2], const do
     if (variation == 0 && (speed[0] > 0) == rightward)
         return one_sided_flux(f, speed, !rightward);
     const linearised_flux engquist_osher = {(f[0] + f[1] - way * (variation + fabs(f[1] - last))) / 2,
-                                            {larger(speed[0], 0), smaller(speed[1], 0)}};
+                                            {lane_max(speed[0], 0), lane_min(speed[1], 0)}};
     return at->law->numerical_flux == FLUX_GODUNOV ? godunov : engquist_osher;
 }
 

@@ -4,15 +4,16 @@
 #include "kernels/math/volumes/weno.h"
 #include "kernels/volumes.h"
 
-/* The order of the line that holds one of `count` items. */
-KERNEL_FN line_order order_for(const volume_system *system, int item, int count)
+/* Returns the controls of the line that holds one of `count` items. */
+KERNEL_FN line_control control_of(const volume_system *system, int item, int count)
 {
-    return system->orders[system->lines > 1 ? item / (count / system->lines) : 0];
+    return system->controls[system->lines > 1 ? item / (count / system->lines) : 0];
 }
 
 KERNEL_FN double *state_of_cell(const volume_system *system, int which, int cell)
 {
-    return system->states + ((ptrdiff_t)which * system->cells + system->homes[cell]) * system->components;
+    return system->states +
+           ((ptrdiff_t)which * system->cells + system->state_indices[cell]) * system->components;
 }
 
 KERNEL_FN double *cell_entries(const volume_system *system, int vector, int cell)
@@ -38,7 +39,7 @@ KERNEL_FN double site_follows(const volume_system *system, int level, int site, 
 KERNEL_FN void spread_values(const volume_system *system, const volume_task *task, int site)
 {
     const volume_site at = system->site_list[site];
-    if (!order_for(system, site, system->sites).active)
+    if (!control_of(system, site, system->sites).active)
         return;
     for (int level = task->first; level < task->first + task->count; level++) {
         const double *from = level ? cell_entries(system, VECTOR_UNKNOWNS, at.cell) +
@@ -62,7 +63,7 @@ KERNEL_FN void spread_values(const volume_system *system, const volume_task *tas
 /* The steps between sites across a face, and along it. */
 KERNEL_FN int step_along(const volume_system *system, int axis) { return axis ? system->row_stride : 1; }
 
-/* The site of entry n of a face's reach. */
+/* A face's reach is the sites that its flux depends on. This returns the n-th of them. */
 KERNEL_FN int reached_site(const volume_system *system, const volume_face *face, int n)
 {
     const int cells = window_cells(system->values.window);
@@ -73,11 +74,10 @@ KERNEL_FN int reached_site(const volume_system *system, const volume_face *face,
                                                           step_along(system, 1 - face->axis));
 }
 
-/* A cell's edges are numbered 2 axis, and one more for the upper. Its tables have their points, then its own.
- */
+/* A cell's edges are numbered 2 axis for the lower and 2 axis + 1 for the upper. Its tables list the points
+ * of those edges, and then its own. */
 KERNEL_FN void prepare_fit(const volume_system *system, int site, int edge, weno_polynomial *fit)
 {
-
     fit->table = system->values.tables + site * system->values.stride;
     fit->mild = system->mild && edge >= 0;
     fit->linear = system->classical && edge >= 0
@@ -85,7 +85,7 @@ KERNEL_FN void prepare_fit(const volume_system *system, int site, int edge, weno
                       : system->values.weights;
 }
 
-/* Entries of the reach that are ghost cells pass their derivatives on to their cells, or lose them. */
+/* Moves the derivatives in ghost cells to the cells that they follow. Those in given states are dropped. */
 KERNEL_FN void follow_ghosts(const volume_system *system, const volume_face *face, int level, double *slopes)
 {
     const int components = system->components;

@@ -4,7 +4,7 @@
 #include "kernels/math/volumes/gas.h"
 #include "kernels/math/volumes/scalar.h"
 
-/* Those of a gas need the values at level 0. */
+/* The waves of a gas need the values at level 0. */
 KERNEL_FN void measure_waves(const volume_system *system, const volume_task *task, int face)
 {
     if (system->components == GAS_COMPONENTS)
@@ -16,23 +16,23 @@ KERNEL_FN void measure_waves(const volume_system *system, const volume_task *tas
 /* The compiler gets the usual windows as constants. */
 KERNEL_FN void find_fluxes(const volume_system *system, const volume_task *task, int face)
 {
-    const line_order order = order_for(system, face, system->faces);
+    const line_control control = control_of(system, face, system->faces);
     const int window = system->values.window, of_slopes = system->slopes.window;
-    for (int level = task->first; order.active && level < task->first + task->count; level++)
+    for (int level = task->first; control.active && level < task->first + task->count; level++)
         if (system->components > 1)
-            find_gas_flux(system, task, window, face, level, order.frozen);
+            find_gas_flux(system, task, window, face, level, control.frozen);
         else if (window == WINDOW_3)
-            find_scalar_flux(system, task, WINDOW_3, of_slopes, face, level, order.frozen);
+            find_scalar_flux(system, task, WINDOW_3, of_slopes, face, level, control.frozen);
         else if (window == WINDOW_3_BY_3)
-            find_scalar_flux(system, task, WINDOW_3_BY_3, of_slopes, face, level, order.frozen);
+            find_scalar_flux(system, task, WINDOW_3_BY_3, of_slopes, face, level, control.frozen);
         else
-            find_scalar_flux(system, task, window, of_slopes, face, level, order.frozen);
+            find_scalar_flux(system, task, window, of_slopes, face, level, control.frozen);
 }
 
-/* Arbogast, Huang, Zhao and King, (3.12) to (3.15) and section 6. */
+/* The adaptive weight of Arbogast, Huang, Zhao and King, from their (3.12) to (3.15) and section 6. */
 KERNEL_FN void find_damping(const volume_system *system, const volume_task *task, int face)
 {
-    if (!order_for(system, face, system->faces).active)
+    if (!control_of(system, face, system->faces).active)
         return;
     const int *sites = system->face_list[face].sites, up = waves_at(system, 0, face)->fastest < 0,
               down = 1 - up;
@@ -68,7 +68,7 @@ KERNEL_FN void find_damping(const volume_system *system, const volume_task *task
     system->dampings[face] = damping;
 }
 
-/* Some rows of the tableau for one cell. The compiler gets the first two as constants where it can. */
+/* Some rows of the tableau for one cell. Where it can, the compiler gets the first two as constants. */
 typedef struct {
     int components, stages, first, count;
     double *jacobian; /* the cell's rows, or NULL if they are not wanted */
@@ -140,7 +140,7 @@ KERNEL_FN void add_face(const volume_system *system, cell_rows to, int entry, do
         add_damping_slopes(system, to, entry, by_weight);
 }
 
-/* What a cell loses, [row][component], added to `losses`. */
+/* Adds what leaves a cell to losses[row][component]. */
 KERNEL_FN void find_losses(const volume_system *system, cell_rows to, int cell, double dt, double *losses)
 {
     const implicit_tableau *tableau = &system->tableau;
@@ -192,21 +192,21 @@ KERNEL_FN void assemble_cell(const volume_system *system, const volume_task *tas
 /* A cell's residual, and `with_slopes` its rows of the Jacobian. */
 KERNEL_FN void assemble_rows(const volume_system *system, const volume_task *task, int cell)
 {
-    const line_order order = order_for(system, cell, system->cells);
+    const line_control control = control_of(system, cell, system->cells);
     const int stages = system->tableau.stages;
-    if (!order.active)
+    if (!control.active)
         return;
     if (system->components > 1)
-        assemble_cell(system, task, GAS_COMPONENTS, stages, cell, order.frozen);
+        assemble_cell(system, task, GAS_COMPONENTS, stages, cell, control.frozen);
     else if (stages == 2)
-        assemble_cell(system, task, 1, 2, cell, order.frozen);
+        assemble_cell(system, task, 1, 2, cell, control.frozen);
     else
-        assemble_cell(system, task, 1, stages, cell, order.frozen);
+        assemble_cell(system, task, 1, stages, cell, control.frozen);
 }
 
-/* Writes register `to`: the last stage if `from_stage`, or else from the fluxes. Two numbers then blend it
- * with other registers. */
-KERNEL_FN void conclude_step(const volume_system *system, const volume_task *task, int cell)
+/* Writes register `to` from the last stage if `from_stage`, or else from the fluxes. The task's two numbers
+ * then blend it with other registers. */
+KERNEL_FN void finish_step(const volume_system *system, const volume_task *task, int cell)
 {
     const int components = system->components, stages = system->tableau.stages;
     const cell_rows last = {components, stages, stages, 1, NULL, 0, false};

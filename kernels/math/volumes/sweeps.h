@@ -1,16 +1,15 @@
 /* sath with constant values in the cells, by nonlinear Gauss-Seidel. With its neighbours held, a cell obeys
- *     w + theta lambda w = a,    v + theta^2 lambda w / 2 = b,
- * where lambda w is what its own halves of the fluxes add up to. For a given lambda that has a closed
- * solution.
+ *   w + theta lambda w = a  and  v + theta^2 lambda w / 2 = b,
+ * where lambda w is the sum of its own halves of the fluxes. For a given lambda that has a closed solution.
  *
- * The vectors hold two numbers for each cell: the unknowns theta and w; the residual a and b; the update
- * their last change; and the work lambda and the old fluxes' sum. The faces' slopes hold theta d and theta^2
- * d for each side. */
+ * The vectors hold two numbers for each cell: theta and w in the unknowns, a and b in the residual, their
+ * last change in the update, and lambda and the old fluxes' sum in the work vector. The faces' slopes hold
+ * theta d and theta^2 d for each side. */
 #pragma once
 
 #include "kernels/math/volumes/sath.h"
 
-enum { MOST_EDGES = 32, MOST_CELL_TRIALS = 60 };
+enum { MAX_EDGES = 32, MAX_CELL_TRIALS = 60 };
 
 KERNEL_FN double *half_at(const volume_system *system, int face_and_side)
 {
@@ -35,10 +34,10 @@ KERNEL_FN void flux_vector(const volume_system *system, const volume_task *task,
     }
 }
 
-/* A cell on trial: the changes of its own halves, by edge. */
+/* A cell whose change is being tried, with the changes of its own halves of the fluxes, by edge. */
 typedef struct {
     int first, count;
-    double u, old_flux[2], changes[MOST_EDGES];
+    double u, old_flux[2], changes[MAX_EDGES];
 } swept_cell;
 
 /* How a cell's half of a face's flux changes at one point, if the normal flux and its value change so. */
@@ -51,8 +50,7 @@ KERNEL_FN double change_of_half(const volume_system *system, int entry, int poin
            (system->face_points > 1 ? size / FACE_POINTS : size);
 }
 
-/* Unless a nonlinear flux varies from place to place, that is linear in the changes of u and of the flux
- * vector. */
+/* That change is linear in those of u and of the flux vector, unless a nonlinear flux varies in space. */
 KERNEL_FN void find_edge_factors(const volume_system *system, int entry, double factors[EDGE_FACTORS])
 {
     const bool linear = system->law.linear;
@@ -79,7 +77,7 @@ CALLED_FN double change_by_points(const volume_system *system, const volume_task
     return change;
 }
 
-/* Gives the changes' sum, outward. */
+/* Returns the sum of the changes of the outward fluxes. */
 KERNEL_FN double try_change(const volume_system *system, const volume_task *task, swept_cell *cell, double w)
 {
     const volume_law *law = &system->law;
@@ -121,17 +119,17 @@ KERNEL_FN void solve_cell(const volume_system *system, const volume_task *task, 
     cell.u = *state_of_cell(system, task->from, number);
     for (int axis = 0; axis < 2; axis++)
         cell.old_flux[axis] = system->old_fluxes[2 * (ptrdiff_t)number + axis];
-    const double threshold = least_change(system, task);
+    const double threshold = min_change(system, task);
     double theta = solve_for_theta(system, threshold, a, b, *lambda), w = a / (1 + *lambda * theta), near = 0,
            far = 2 * a, last = 0, last_miss = 0;
     for (int trial = 0;; trial++) {
         const double own = scale * try_change(system, task, &cell, w),
-                     found = w != 0 ? larger(own / w, -0.5) : 0;
+                     found = w != 0 ? lane_max(own / w, -0.5) : 0;
         if (fabs(own - *lambda * w) <= task->negligible && trial == 0)
             break;
         theta = solve_for_theta(system, threshold, a, b, *lambda = found);
         const double miss = w * (1 + found * theta) - a;
-        if (!(fabs(miss) > task->negligible) || trial == MOST_CELL_TRIALS)
+        if (!(fabs(miss) > task->negligible) || trial == MAX_CELL_TRIALS)
             break;
         near = (miss > 0) == (a > 0) ? near : w;
         far = (miss > 0) == (a > 0) ? w : far;
@@ -143,8 +141,8 @@ KERNEL_FN void solve_cell(const volume_system *system, const volume_task *task, 
     unknowns[0] = theta;
     unknowns[1] = w;
     for (int n = 0; n < cell.count; n++) {
-        double *share = half_at(system, system->cell_faces[cell.first + n]);
-        share[1] = theta * (share[0] = theta * cell.changes[n]);
+        double *fraction = half_at(system, system->cell_faces[cell.first + n]);
+        fraction[1] = theta * (fraction[0] = theta * cell.changes[n]);
     }
 }
 
@@ -190,7 +188,7 @@ KERNEL_FN void visit_cell(const volume_system *system, const volume_task *task, 
     solve_cell(system, task, cell, a, b, scale);
 }
 
-/* One of the runs from number `first` on. */
+/* Sweeps one of the runs of cells, counted from number `first`. */
 KERNEL_FN void sweep_run(const volume_system *system, const volume_task *task, int item)
 {
     const int first = system->runs[task->first + item] * system->run_length,
@@ -199,9 +197,8 @@ KERNEL_FN void sweep_run(const volume_system *system, const volume_task *task, i
         visit_cell(system, task, first + (task->backward ? count - 1 - n : n));
 }
 
-KERNEL_FN void end_sweeps(const volume_system *system, const volume_task *task, int face)
+KERNEL_FN void end_sweeps(const volume_system *system, UNUSED const volume_task *task, int face)
 {
-    (void)task;
     *flux_at(system, NEW_LEVEL, face) =
         *flux_at(system, 0, face) + (*half_at(system, 2 * face) + *half_at(system, 2 * face + 1));
 }

@@ -1,5 +1,6 @@
-/* WENO with adaptive order on any cells, and its exact derivative. Arbogast, Huang, Zhao and King, section 2.
- * With no weight on the big stencil it is the classical WENO of Jiang and Shu. */
+/* WENO with adaptive order on any cells, and its exact derivative. It follows section 2 of Arbogast, Huang,
+ * Zhao and King, "A third order, implicit, finite volume, adaptive Runge-Kutta WENO scheme for
+ * advection-diffusion equations". With no weight on the big stencil it is Jiang and Shu's classical WENO. */
 #pragma once
 
 #include "kernels/math/lane.h"
@@ -9,11 +10,10 @@ enum { MAX_MODES_OF_WINDOW = MAX_WINDOW_CELLS - 1 };
 
 /* The reconstruction is the centre cell's value plus `modes` times the basis. */
 typedef struct {
-
     const double *table, *linear;
     bool mild;
     double centre, modes[MAX_MODES_OF_WINDOW], stencils[MAX_STENCILS][MAX_MODES_OF_WINDOW];
-    double weights[MAX_STENCILS], shares[MAX_STENCILS], smoothness[MAX_STENCILS];
+    double weights[MAX_STENCILS], blend[MAX_STENCILS], smoothness[MAX_STENCILS];
 } weno_polynomial;
 
 KERNEL_FN void fit_in(window_shape shape, const double *centre, int across, int along, weno_polynomial *fit)
@@ -35,7 +35,7 @@ KERNEL_FN void fit_in(window_shape shape, const double *centre, int across, int 
             roughness += mode * mode;
         }
         fit->smoothness[s] = 1 / roughness;
-        smoothest = larger(fit->smoothness[s], smoothest);
+        smoothest = lane_max(fit->smoothness[s], smoothest);
     }
     const double scale = 1 / smoothest; /* keeps the squares in range */
     unrolled_for (int s = 0; s <= shape.smalls; s++)
@@ -46,13 +46,13 @@ KERNEL_FN void fit_in(window_shape shape, const double *centre, int across, int 
                                                    : 0;
     for (int m = 0; m < count; m++)
         fit->modes[m] = big * fit->stencils[BIG_STENCIL][m];
-    fit->shares[BIG_STENCIL] = big;
+    fit->blend[BIG_STENCIL] = big;
     fit->weights[BIG_STENCIL] *= normaliser;
     unrolled_for (int s = 1; s <= shape.smalls; s++) {
         fit->weights[s] *= normaliser;
-        fit->shares[s] = fit->weights[s] - big * linear[s];
+        fit->blend[s] = fit->weights[s] - big * linear[s];
         for (int m = 0; m < stencil_cells(shape, s) - 1; m++)
-            fit->modes[m] += fit->shares[s] * fit->stencils[s][m];
+            fit->modes[m] += fit->blend[s] * fit->stencils[s][m];
     }
 }
 
@@ -83,7 +83,7 @@ KERNEL_FN void differentiate_in(window_shape shape, const weno_polynomial *fit, 
         const double *row = fit->table + matrix_offset(shape, s),
                      pull = (fit->mild ? -2 : -4) * fit->smoothness[s] * excess[s];
         for (int m = 0; m < cells - 1; m++, row += cells) {
-            const double factor = fit->shares[s] * basis[m] + pull * fit->stencils[s][m];
+            const double factor = fit->blend[s] * basis[m] + pull * fit->stencils[s][m];
             wholly_unrolled_for (int n = 0; n < cells; n++)
                 sums[stencil_member(shape, s, n)] += factor * row[n];
         }
@@ -109,8 +109,7 @@ WIDE_WINDOWS(DEFINE_FOR)
 
 KERNEL_FN int modes_in(int window) { return window_cells(window) - 1; }
 
-/* `fit` needs its table, its linear weights and their power. The window's values lie `across` and `along`
- * apart. */
+/* `fit` needs its table, its linear weights and their power. The values lie `across` and `along` apart. */
 KERNEL_FN void fit_polynomial(int window, const double *centre, int across, int along, weno_polynomial *fit)
 {
     fit->centre = *centre;

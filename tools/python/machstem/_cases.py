@@ -48,13 +48,15 @@ def leaves(path: str, value: object) -> Iterator[tuple[str, object]]:
 
 
 @contextmanager
-def loaded(case: Case, overrides: Mapping[str, object]) -> Iterator[c_void_p]:
+def loaded(case: Case, overrides: Mapping[str, object], device: int | None) -> Iterator[c_void_p]:
     handle = c_void_p()
     try:
         if isinstance(case, Mapping):
             call("ms_case_parse", as_yaml(case), b"case", byref(handle))
         else:
             call("ms_case_load", encoded(case), byref(handle))
+        if device is not None:
+            call("ms_case_set_option", handle, b"device", str(device).encode())
         for name, value in overrides.items():
             for path, leaf in leaves(name.replace("__", "."), value):
                 call("ms_case_set", handle, encoded(path), as_yaml(leaf))

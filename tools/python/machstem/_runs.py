@@ -30,6 +30,7 @@ def run(
     backend: Backend = "auto",
     precision: Precision = "double",
     threads: int | None = None,
+    device: int | None = None,
     force: bool = False,
     resume: bool = False,
     max_steps: int | None = None,
@@ -43,7 +44,7 @@ def run(
     """
     if max_steps is not None and not 0 < max_steps < 2**63:
         raise BadInput(f"max_steps must be a whole number from 1 up, not {max_steps}")
-    with loaded(case, overrides) as handle, watched(progress) as callback:
+    with loaded(case, overrides, device) as handle, watched(progress) as callback:
         directory = decoded(library.ms_case_name(handle)) if directory is None else directory
         wishes = RunOptions(encoded(directory), force, max_steps or 0, callback, resume=resume)
         call("ms_run", handle, byref(options_for(backend, precision, threads)), byref(wishes), None)
@@ -54,11 +55,16 @@ def run(
 
 
 def check(
-    case: Case, *, backend: Backend = "auto", precision: Precision = "double", **overrides: object
+    case: Case,
+    *,
+    backend: Backend = "auto",
+    precision: Precision = "double",
+    device: int | None = None,
+    **overrides: object,
 ) -> str:
     """Validates a case as a run would, and gives it as YAML with its defaults filled in."""
     text = c_char_p()
-    with loaded(case, overrides) as handle:
+    with loaded(case, overrides, device) as handle:
         call("ms_case_check", handle, byref(options_for(backend, precision, None)), byref(text), None)
     result = decoded(text.value or b"")
     library.ms_free(text)

@@ -29,10 +29,11 @@ class Simulation:
         backend: Backend = "auto",
         precision: Precision = "double",
         threads: int | None = None,
+        device: int | None = None,
         **overrides: object,
     ) -> None:
         self._handle, self._lock, self._warned, self._advancing = c_void_p(), threading.RLock(), 0, False
-        with loaded(case, overrides) as description:
+        with loaded(case, overrides, device) as description:
             call(
                 "ms_simulation_create",
                 description,
@@ -81,6 +82,16 @@ class Simulation:
         """The names of the fields, with their meanings."""
         with self._held() as handle:
             return listed(lambda entry: library.ms_list_fields(handle, entry, None))
+
+    @property
+    def figures(self) -> dict[str, float]:
+        """Counts such as "steps", and the columns of the history such as "mass", as they are now."""
+        value, figures = c_double(), {}
+        with self._held() as handle:
+            for key in listed(lambda entry: library.ms_list_figures(handle, entry, None)):
+                call("ms_get_figure", handle, encoded(key), byref(value))
+                figures[key] = value.value
+        return figures
 
     def advance(self, time: float | None = None, progress: Watcher | None = None) -> None:
         """Steps to exactly this time, or to the case's end. After an error or Ctrl-C it holds the last good state."""

@@ -1,0 +1,172 @@
+/* The `initial` and `boundary` sections: states, and where each holds. */
+#include <string.h>
+
+#include "host/base/names.h"
+#include "host/case/sections.h"
+
+static const char *const condition_words[] = {
+    [CONDITION_PERIODIC] = "periodic", [CONDITION_OUTFLOW] = "outflow", [CONDITION_WALL] = "wall"};
+
+typedef struct {
+    case_reader *reader;
+    problem *setup;
+    bool words; /* whether the words periodic, outflow and wall are allowed */
+} condition_reader;
+
+static void read_state(const condition_reader *from, node *entry, region_condition *condition)
+{
+    case_reader *reader = from->reader;
+    problem *setup = from->setup;
+    const equation_descriptor *equation = setup->equation;
+    const bool partial = from->words && equation->boundary_variables;
+    const int variables = partial ? equation->boundary_variables : setup->variable_count;
+    char keys[100] = "";
+    for (int n = 0; n < variables; n++)
+
+        print_into(keys + strlen(keys), sizeof keys - strlen(keys), "%s ", setup->fields[n].name);
+    const bool takes_file = setup->conditions.count == 0; /* only the first initial condition may */
+    print_into(keys + strlen(keys), sizeof keys - strlen(keys), "where%s",
+               from->words  ? " type"
+               : takes_file ? " file"
+                            : "");
+    for (int axis = setup->grid.dimensions; axis < MAX_AXES && equation->velocities[axis]; axis++) {
+        const node *velocity = find_key(entry, equation->velocities[axis]);
+        require(reader, !velocity, velocity, "the grid has no %s axis; add one, or remove this velocity",
+                axis_names[axis]);
+    }
+    if (!takes_file)
+        forbid_key(reader, entry, "file", "only the first entry of 'initial' can come from a file");
+    expect_keys(reader, entry, keys);
+    const node *file = find_key(entry, "file");
+    if (file && require(reader, file->kind == NODE_TEXT && *file->text, file, "expected the name of a file"))
+        setup->initial_file = file;
+    condition->kind = CONDITION_STATE;
+    for (int n = 0; n < variables; n++) {
+        const field_description *field = &setup->fields[n];
+        if (file && !find_key(entry, field->name))
+            continue;
+        const node *value = field->optional && !partial ? value_or(reader, entry, field->name, "0")
+                                                        : required_value(reader, entry, field->name, "1");
+        condition->state[n] = read_formula(reader, value, place_variables(setup));
+    }
+}
+
+static region_condition read_condition(const condition_reader *from, node *entry, bool first, bool alone)
+{
+    case_reader *reader = from->reader;
+    region_condition condition = {0};
+    const node *word = !from->words ? NULL : entry->kind == NODE_MAP ? find_key(entry, "type") : entry;
+    if (word) {
+        require(reader, !same_name(word->text, "inflow"), word,
+                "for an inflow give the state itself, such as %s", from->setup->equation->example_state);
+        condition.kind = (condition_kind)READ_CHOICE(reader, word, condition_words);
+        require(reader, condition.kind != CONDITION_PERIODIC || alone, word,
+                "only a whole side can be periodic");
+
+        for (const node *key = entry->first; key; key = key->next)
+            require(reader, key == word || (key->key && same_name(key->key, "where")), key,
+                    "an entry with 'type' takes only 'where'; give either a type or a state");
+    } else {
+        read_state(from, entry, &condition);
+    }
+    const char *refusal = from->words ? from->setup->equation->refused[condition.kind] : NULL;
+    require(reader, !refusal, word ? word : entry, "%s", refusal);
+    const node *where = find_key(entry, "where");
+    require(
+        reader, !first || !where, where,
+        "the first entry holds wherever no later one does, so it takes no 'where'; put one without first");
+    require(reader, first || where, entry, "this entry would hide all before it; give it a 'where'");
+    if (where)
+        condition.where = read_formula(reader, where, place_variables(from->setup));
+    return condition;
+}
+
+static condition_list read_condition_list(const condition_reader *from, node *value)
+{
+    case_reader *reader = from->reader;
+    problem *setup = from->setup;
+    const condition_list list = {setup->conditions.count, entry_count(value)};
+    require(reader, list.count > 0, value, "the list is empty");
+    for (node *entry = entry_at(value, 0); entry && reader->status == MS_OK;
+         entry = entry == value ? NULL : entry->next) {
+        const size_t count = (size_t)setup->conditions.count;
+        region_condition *entries = allocated(
+            reader, arena_grow(reader->memory, (void *)setup->conditions.entries, count, sizeof *entries));
+        setup->condition_nodes =
+            allocated(reader, arena_grow(reader->memory, setup->condition_nodes, count, sizeof(node *)));
+        if (!entries || !setup->condition_nodes)
+            break;
+        setup->conditions.entries = entries;
+        entries[count] = read_condition(from, entry, (int)count == list.first, list.count == 1);
+        setup->condition_nodes[setup->conditions.count++] = entry;
+    }
+
+    setup->conditions.code = reader->code;
+    setup->conditions.code_length = reader->code_length;
+    return list;
+}
+
+static bool side_is_periodic(const problem *setup, int side)
+{
+    return setup->conditions.entries &&
+           setup->conditions.entries[setup->sides[side].first].kind == CONDITION_PERIODIC;
+}
+
+/* The names are the mesh's, and are checked against it. */
+static void read_named_sides(const condition_reader *from)
+{
+    case_reader *reader = from->reader;
+    problem *setup = from->setup;
+    node *section = required_value(reader, reader->root, "boundary", "{all: outflow}");
+    require(reader, section->kind == NODE_MAP && section->count <= MAX_NAMED_SIDES, section,
+            "expected 'all', or up to %d of the mesh's physical curves", MAX_NAMED_SIDES);
+    for (node *value = section->first; value && reader->status == MS_OK; value = value->next) {
+        setup->sides[setup->side_count] = read_condition_list(from, value);
+        require(reader, reader->status != MS_OK || !side_is_periodic(setup, setup->side_count++), value,
+                "a mesh from a file cannot be periodic");
+    }
+}
+
+static void read_boundary(const condition_reader *from)
+{
+    from->setup->side_count = 2 * from->setup->grid.dimensions;
+    case_reader *reader = from->reader;
+    problem *setup = from->setup;
+    const char *usual = setup->equation->default_boundary;
+    char example[40];
+    print_into(example, sizeof example, "{all: %s}", usual);
+    if (setup->equation->refused[CONDITION_STATE]) /* there is no choice to make */
+        value_or(reader, reader->root, "boundary", "%s", example);
+    const node *given = required_value(reader, reader->root, "boundary", example);
+    require(reader, given->kind != NODE_TEXT, given, "name the sides, as in {all: %.20s}", given->text);
+    node *section = open_section(reader, "boundary"), *all = find_key(section, "all");
+    const condition_list for_all = all ? read_condition_list(from, all) : (condition_list){0};
+    for (int side = 0; side < MAX_SIDES; side++) {
+        node *value = find_key(section, side_names[side]);
+        if (side >= 2 * setup->grid.dimensions) {
+            require(reader, !value, value, "the grid has no %s axis, so it has no such side",
+                    axis_names[side / 2]);
+            continue;
+        }
+        require(reader, value || all, section, "nothing is said of the %s side; add '%s: %s', or use 'all'",
+                side_names[side], side_names[side], usual);
+        setup->sides[side] = value ? read_condition_list(from, value) : for_all;
+
+        if (side % 2 == 1 && reader->status == MS_OK)
+            require(reader, side_is_periodic(setup, side) == side_is_periodic(setup, side - 1),
+                    value ? value : section, "%s and %s must both be periodic, or neither",
+                    side_names[side - 1], side_names[side]);
+    }
+}
+
+condition_list read_states(case_reader *reader, node *value, problem *setup)
+{
+    return read_condition_list(&(condition_reader){reader, setup, false}, value);
+}
+
+void read_conditions(case_reader *reader, problem *setup)
+{
+    setup->initial = read_states(
+        reader, required_value(reader, reader->root, "initial", setup->equation->example_state), setup);
+    (setup->mesh_file ? read_named_sides : read_boundary)(&(condition_reader){reader, setup, true});
+}

@@ -1,0 +1,82 @@
+/* What the host knows about an equation. Each has one file in host/equations/, which fills in this
+ * descriptor, and everything else asks the descriptor. */
+#pragma once
+
+#include "host/case/problem.h"
+#include "host/case/reader.h"
+
+/* The state that a condition gives at a place. */
+typedef struct {
+    const region_condition *condition;
+    bool undefined; /* whether the condition's `where` is */
+    double place[VARIABLE_COUNT], state[MAX_COMPONENTS];
+} given_state;
+
+/* The maxima, over the initial and boundary states, from which the explicit solver's units are chosen. What
+ * each of the `sizes` means is up to the equation. */
+typedef struct {
+    double speeds[MAX_AXES], highest, negated_lowest; /* the last two are of the first variable */
+    double sizes[5];
+} state_scales;
+
+/* The extremes of the first variable at a time, and a size that is typical of it. */
+typedef struct {
+    double lowest, highest, size, time;
+} state_range;
+
+/* What limits the next explicit step, beyond the wave speeds in the cells. */
+typedef struct {
+    double min_speeds[MAX_AXES]; /* of waves that no cell shows */
+    double rate;                 /* the step is stable up to about its inverse */
+    double longest_step;         /* that a CFL number may choose */
+    const char *objection;       /* why the case's flux cannot be used for this state, or NULL */
+    state_range with_boundaries; /* the range, widened by the states that the boundaries give */
+} step_bounds;
+
+typedef struct equation_descriptor {
+    const char *name, *keys; /* the keys of its `equation` section, separated by spaces */
+    int min_dimensions, max_dimensions;
+    /* Reads that section. It also adds the variables and the derived fields, and any added terms. */
+    void (*read)(case_reader *reader, node *section, problem *setup);
+    void (*read_scheme)(case_reader *reader, problem *setup);
+    bool has_finite_volumes, has_chaos, has_space_time_picture;
+    exact_kind exact; /* the exact solution that a word can name, if any */
+
+    const char *default_boundary;                /* that messages suggest */
+    const char *refused[CONDITION_STATE + 1];    /* why a kind of boundary has no meaning, or NULL */
+    int boundary_variables;                      /* how many of the first variables a side takes; 0 for all */
+    const char *velocities[MAX_AXES];            /* the names of a vector that has a variable for each axis */
+    const char *example_state, *example_columns; /* for messages */
+    const char *short_steps_hint, *failure_advice; /* NULL for the general advice */
+
+    /* ---- The rest is for conservation laws. States are in the user's units ---- */
+
+    /* The history's columns for the extremes that the kernels' monitored_quantities() gives. */
+    struct {
+        const char *lowest, *highest;
+        unit_powers unit;
+    } monitored[MONITORED];
+    void (*to_conserved)(const problem *setup, const double *state, double *q);
+    /* Gives the primitive variables, and if `derived` is set, the derived fields after them. */
+    void (*to_fields)(const problem *setup, const double *q, bool derived, double *fields);
+    /* Gives the speeds and the sizes of a state whose variables are valid. Returns false if it has none. */
+    bool (*measure)(const problem *setup, given_state given, state_scales *scales);
+    /* Also refuses data that the precision would get wrong. */
+    ms_status (*choose_units)(const problem *setup, const state_scales *scales, ms_precision precision,
+                              state_units *units, ms_error *error);
+    /* These may be NULL. The first holds for the whole run, and the second is asked after every step. */
+    double (*longest_step)(const problem *setup, double typical_value);
+    void (*bound_step)(const problem *setup, state_range range, step_bounds *bounds);
+} equation_descriptor;
+
+/* host/equations/all.c lists them, and ends the list with NULL. */
+extern const equation_descriptor *const all_equations[];
+
+/* The host's part of a term in kernels/math/terms/. */
+typedef struct added_term {
+    void (*bound_step)(const problem *setup, state_range range, step_bounds *bounds);
+} added_term;
+
+/* For an equation's read(). Variables come first, in the order of the kernels' components. */
+void add_variable(problem *setup, field_description primitive, component_description conserved);
+void add_derived_field(problem *setup, const char *name, const char *meaning);

@@ -1,0 +1,94 @@
+/* Maxwell's equations in 2D, for the TM polarisation, in media that are layered along a level set. */
+#include <math.h>
+
+#include "host/case/sections.h"
+
+static void read_medium(case_reader *reader, node *entry, problem *setup, medium *layer)
+{
+    expect_keys(reader, entry, "mu epsilon");
+    const node *mu = value_or(reader, entry, "mu", "1"), *epsilon = value_or(reader, entry, "epsilon", "1");
+    read_parameter(reader, setup, mu, 0, NULL);
+    read_parameter(reader, setup, epsilon, 0, NULL);
+    layer->mu = read_formula(reader, mu, 0);
+    layer->epsilon = read_formula(reader, epsilon, 0);
+}
+
+/* The levels must rise in the middle of the random variables' ranges. In a sample they may cross. */
+static void read_interfaces(case_reader *reader, node *interfaces, problem *setup)
+{
+    const char *no_random = reader->scope.no_random;
+    reader->scope.no_random = NULL;
+    double previous = -INFINITY;
+    for (int n = 0; n < setup->media.interface_count; n++) {
+        const node *level = entry_at(interfaces, n);
+        const double number = read_number(reader, level);
+        require(reader, number >= previous, level, "the levels must rise, but %g follows %g%s", number,
+                previous, setup->uncertainty.method ? " in the middle of the variables' ranges" : "");
+        setup->media.layers[n].end = read_formula(reader, level, 0);
+        previous = number;
+    }
+    reader->scope.no_random = no_random;
+}
+
+static void read_maxwell(case_reader *reader, node *section, problem *setup)
+{
+    static const char *const names[] = {[EZ] = "Ez", [HX] = "Hx", [HY] = "Hy"};
+    for (int k = 0; k < YEE_COMPONENTS; k++)
+        add_variable(setup, (field_description){names[k], names[k], .optional = true},
+                     (component_description){0});
+    layered_media *media = &setup->media;
+    node *interfaces = find_key(section, "interfaces");
+    const int count = media->interface_count = interfaces ? entry_count(interfaces) : 0;
+    node *layers =
+        count ? required_value(reader, section, "media", "[{mu: 1, epsilon: 1}, {mu: 1, epsilon: 4}]")
+              : value_or(reader, section, "media", "[{}]");
+    require(reader, count <= MAX_INTERFACES, interfaces, "the limit is %d interfaces", MAX_INTERFACES);
+    if (!require(reader, entry_count(layers) == count + 1, layers,
+                 "there must be one more medium than interfaces, which makes %d, but there are %d", count + 1,
+                 entry_count(layers)) ||
+        !(media->layers =
+              allocated(reader, arena_allocate(reader->memory, (size_t)count + 1, sizeof(medium)))))
+        return;
+    const node *level_set =
+        count ? required_value(reader, section, "level_set", "x^2 + y^2") : find_key(section, "level_set");
+    const unsigned plane = place_variables(setup) & USES_SPACE;
+    if (level_set)
+        media->level_set = read_formula(reader, level_set, plane);
+    for (int axis = 0; level_set && setup->uncertainty.projection == PROJECTION_NORMAL && axis < 2; axis++)
+        media->slopes[axis] = read_derivative(reader, level_set, plane, axis, 1);
+    for (int n = 0; n <= count; n++)
+        read_medium(reader, entry_at(layers, n), setup, &media->layers[n]);
+    read_interfaces(reader, interfaces, setup);
+    for (int axis = 0; axis < 2; axis++)
+        setup->points.cells[axis]++;
+}
+
+/* The limit dt <= 1 / (c sqrt(1/dx^2 + 1/dy^2)) becomes a CFL number. The scheme is most accurate near it. */
+static void read_yee(case_reader *reader, problem *setup)
+{
+    const node *section = find_key(reader->root, "scheme");
+    require(reader, !section || (!section->first && section->kind != NODE_TEXT),
+            section && section->first ? section->first : section,
+            "Maxwell's equations take Yee's scheme, which has no choices; remove this");
+    const double *width = setup->grid.width, limit = (width[0] + width[1]) / hypot(width[0], width[1]);
+    setup->scheme = (scheme_choice){
+        .form = FORM_YEE, .name = "Yee", .stable_cfl = limit, .default_cfl = floor(95 * limit) / 100};
+    require(reader, setup->grid.cells[0] > 1 && setup->grid.cells[1] > 1, node_of(setup, "grid", "cells"),
+            "Yee's scheme needs at least 2 cells along each axis");
+}
+
+/* A side gives only Ez, because H follows from it. */
+const equation_descriptor maxwell_equation = {
+    .name = "maxwell",
+    .keys = "type level_set interfaces media",
+    .min_dimensions = 2,
+    .max_dimensions = 2,
+    .read = read_maxwell,
+    .read_scheme = read_yee,
+    .has_chaos = true,
+    .default_boundary = "wall",
+    .refused[CONDITION_OUTFLOW] =
+        "there is no absorbing boundary for Maxwell's equations; choose wall, periodic or a value of Ez",
+    .boundary_variables = EZ + 1,
+    .example_state = "{Ez: 1}",
+    .example_columns = "x,y,Ez"};

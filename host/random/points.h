@@ -1,0 +1,24 @@
+/* The values of the random variables in each sample. They depend only on the seed and the sample's number. */
+#pragma once
+
+#include <stdint.h>
+
+#include "host/case/problem.h"
+
+/* Sobol samples take turns among so many independent scramblings, whose spread gives the standard error. */
+enum { SCRAMBLINGS = 8, SOBOL_VARIABLES = 40, SOBOL_BITS = 30 };
+
+typedef struct {
+    const uncertainty_choice *choice;
+    uint32_t directions[SOBOL_VARIABLES][SOBOL_BITS];
+} random_points;
+
+ms_status prepare_points(const uncertainty_choice *choice, random_points *points, ms_error *error);
+
+/* Draws a sample's variables, scaled to lie between -1 and 1. */
+void draw_standard(const random_points *points, int sample, double *values);
+void draw_values(const random_points *points, int sample, double *values);
+
+/* Adds to a failure's message which sample it was. Returns its status. */
+ms_status name_failed_sample(const uncertainty_choice *choice, int sample, const double *values,
+                             const ms_error *cause, ms_error *error);

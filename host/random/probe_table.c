@@ -1,0 +1,92 @@
+#include "host/random/probe_table.h"
+
+#include <math.h>
+
+static int times_in(const problem *setup, double end)
+{
+    return setup->output.probe_count ? 1 + (int)ceil(end / setup->output.probe_every * (1 - 1e-12)) : 0;
+}
+
+static int depth_of(const problem *setup)
+{
+    return is_sampled(setup) ? setup->uncertainty.samples : setup->uncertainty.modes;
+}
+
+size_t probe_table_bytes(const problem *setup)
+{
+    return sizeof(double) * times_in(setup, setup->end_time) * setup->output.probe_count *
+           setup->output.field_count * depth_of(setup);
+}
+
+size_t distribution_work_bytes(const problem *setup)
+{
+    const int times = times_in(setup, setup->end_time);
+    return times ? sizeof(double) * setup->uncertainty.samples *
+                       (times + (is_sampled(setup) ? 0 : setup->uncertainty.variable_count))
+                 : 0;
+}
+
+ms_status make_probe_table(const problem *setup, arena *memory, probe_table *table, ms_error *error)
+{
+    const int count = times_in(setup, setup->end_time);
+    *table = (probe_table){.setup = setup,
+                           .depth = depth_of(setup),
+                           .times = arena_allocate(memory, (size_t)count, sizeof(double)),
+                           .values = arena_allocate(memory, probe_table_bytes(setup), 1)};
+    if (!table->times || !table->values)
+        return OUT_OF_MEMORY(error);
+    for (int n = 0; n < count; n++)
+        table->times[n] = n * setup->output.probe_every;
+    cut_probe_table(table, setup->end_time);
+    return MS_OK;
+}
+
+void cut_probe_table(probe_table *table, double end)
+{
+    if ((table->time_count = times_in(table->setup, end)))
+        table->times[table->time_count - 1] = end;
+}
+
+int probe_times_until(const probe_table *table, double time)
+{
+    int count =
+        table->time_count ? (int)fmin(time / table->setup->output.probe_every + 3, table->time_count) : 0;
+    while (count > 0 && table->times[count - 1] > time)
+        count--;
+    return count;
+}
+
+double *probe_values(const probe_table *table, int time, int probe, int k)
+{
+    const output_choice *output = &table->setup->output;
+    return table->values +
+           (((size_t)time * output->probe_count + probe) * output->field_count + k) * table->depth;
+}
+
+void fill_probe_table(const probe_table *table, int slot, probe_reading before, probe_reading after)
+{
+    const output_choice *output = &table->setup->output;
+    for (int n = probe_times_until(table, after.time) - 1; n >= 0 && table->times[n] >= before.time; n--) {
+        const double fraction =
+            table->times[n] == after.time ? 1 : (table->times[n] - before.time) / (after.time - before.time);
+        for (int probe = 0; probe < output->probe_count; probe++)
+            for (int k = 0; k < output->field_count; k++) {
+                const int field = output->fields[k];
+                probe_values(table, n, probe, k)[slot] =
+                    (1 - fraction) * before.fields[probe][field] + fraction * after.fields[probe][field];
+            }
+    }
+}
+
+void serialise_probe_table(const probe_table *table, serialiser *store)
+{
+    const output_choice *output = &table->setup->output;
+    const double every = serialised_number(store, "probe_every", output->probe_every);
+    if (is_restoring(store) && every != output->probe_every)
+        describe_node(&store->failure, node_of(table->setup, "output", "probe_every"),
+                      "%s has the probes at other times; to resume it, set output.probe_every to %s",
+                      store->path, exact_digits(every).text);
+    serialise_rows(store, "probe_table", table->values,
+                   (size_t)table->filled_times * output->probe_count * output->field_count,
+                   (size_t)table->filled_depth, (size_t)table->depth);
+}

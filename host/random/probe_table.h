@@ -1,0 +1,41 @@
+/* The probes of a random run at the case's probe times, for each sample or each chaos mode. */
+#pragma once
+
+#include "host/case/problem.h"
+#include "host/checkpoint/serialise.h"
+
+typedef struct {
+    const problem *setup;
+    int time_count, depth;
+    int filled_times, filled_depth; /* kept by the table's owner */
+    double *times, *values;
+} probe_table;
+
+/* The fields at each probe, at one time. */
+typedef struct {
+    double time;
+    double (*fields)[MAX_FIELDS];
+} probe_reading;
+
+size_t probe_table_bytes(const problem *setup);
+
+/* Returns the memory that finding the distributions will take, at the end of the run. */
+size_t distribution_work_bytes(const problem *setup);
+
+/* Without probes the table has no times. */
+ms_status make_probe_table(const problem *setup, arena *memory, probe_table *table, ms_error *error);
+
+/* Makes an earlier time the last. */
+void cut_probe_table(probe_table *table, double end);
+
+/* How many of the table's times are not after this one. */
+int probe_times_until(const probe_table *table, double time);
+
+/* Fills the times from one reading to the next by linear interpolation. They may be the same one. */
+void fill_probe_table(const probe_table *table, int slot, probe_reading before, probe_reading after);
+
+/* The `depth` values of the k-th output field. */
+double *probe_values(const probe_table *table, int time, int probe, int k);
+
+/* Only the part of the table that is filled is saved. */
+void serialise_probe_table(const probe_table *table, serialiser *store);

@@ -1,0 +1,144 @@
+/* From a problem to the plan and the patches of the explicit solver. */
+#include <math.h>
+#include <string.h>
+
+#include "host/solvers/explicit/batch.h"
+#include "host/solvers/explicit/initial.h"
+#include "host/solvers/explicit/schedule.h"
+
+static explicit_plan plan_for(const problem *setup, const compute_choice *compute, int members)
+{
+    const scheme_choice *scheme = &setup->scheme;
+    const row_partition partition = partition_for(setup, compute->comm);
+    const int ghosts = ghosts_needed(scheme->reconstruction, scheme->stepper);
+    explicit_plan plan = {.model = scheme->model,
+                          .max_patches = members,
+                          .grid = setup->grid,
+                          .layout =
+                              lay_out_register(&setup->grid, setup->variable_count, ghosts, compute->single),
+                          .mixed = compute->mixed,
+                          .threads = compute->threads,
+                          .has_terms = setup->term_count > 0,
+                          .reconstruction = scheme->reconstruction,
+                          .epsilon = scheme->epsilon,
+                          .parameter = scheme->parameter,
+                          .limiter = scheme->limiter,
+                          .flux = scheme->flux,
+                          .characteristic = scheme->characteristic,
+                          .conditions = setup->conditions,
+                          .probed_count = probed_count(setup)};
+    memcpy(plan.sides, setup->sides, sizeof plan.sides);
+    for (int axis = 0; axis < setup->grid.dimensions; axis++)
+        plan.periodic[axis] = is_periodic(setup, axis);
+    for (int k = 0; k < setup->variable_count; k++) {
+        plan.primitive_units[k] = setup->fields[k].unit;
+        for (int axis = 0; axis < MAX_AXES; axis++)
+            plan.odd_at_wall[axis] |= (setup->components[k].odd_across >> axis & 1) << k;
+    }
+    plan_stepper(scheme, &plan);
+    narrow_plan(&partition, &plan);
+    plan.cell_data_layout = lay_out_register(&plan.grid, setup->cell_data_count, ghosts, compute->single);
+    return plan;
+}
+
+memory_need explicit_memory(const problem *setup, const compute_choice *compute, int members)
+{
+    const explicit_plan plan = plan_for(setup, compute, members);
+    const size_t shared = (size_t)members * (plan.layout.bytes + cell_data_bytes(&plan));
+    size_t engine = shared + (size_t)members * plan.layout.bytes * (size_t)plan.register_count;
+    if (compute->backend->explicit_solver->stack_bytes)
+        engine +=
+            compute->backend->explicit_solver->stack_bytes(&plan) * (size_t)compute->device.resident_threads;
+    return place_memory(compute, engine, shared);
+}
+
+static grid_patch patch_for(const problem *setup, const row_partition *partition, int number)
+{
+    grid_patch patch = {.number = number,
+                        .whole = setup->grid,
+                        .equation = setup->parameters,
+                        .terms = setup->terms,
+                        .code_offset = number * setup->conditions.code_length};
+    patch.first[partition->axis] = first_row_of(partition, rank_of(partition->comm));
+    return patch;
+}
+
+/* Checks a member's data and first step, and chooses its units. */
+static ms_status inspect_member(explicit_member *member, const compute_choice *compute, ms_error *error)
+{
+    const problem *setup = member->view.setup;
+    state_diagnostics initial;
+    TRY(inspect_initial_state(&member->view, compute, &initial, error));
+    const double typical_value = 0.7 * member->view.patch->units.amount;
+    member->longest_step =
+        setup->equation->longest_step ? setup->equation->longest_step(setup, typical_value) : INFINITY;
+    const double unit_cfl_step = bound_next_step(member, &initial, 0, &member->bounds);
+    if (member->bounds.objection)
+        return FAIL_AT(error, node_of(setup, "scheme", "flux"), "%s", member->bounds.objection);
+    return check_first_step(setup, unit_cfl_step, error);
+}
+
+ms_status check_explicit_problem(const problem *setup, const compute_choice *compute, ms_error *error)
+{
+    const explicit_plan plan = plan_for(setup, compute, 1);
+    grid_patch patch = patch_for(setup, &(row_partition){0}, 0);
+    return inspect_member(&(explicit_member){.view = {.setup = setup, .plan = &plan, .patch = &patch}},
+                          compute, error);
+}
+
+ms_status start_explicit_batch(explicit_batch *self, const problem *setup, const compute_choice *compute,
+                               int members, ms_error *error)
+{
+    subdomain *grid = &self->grid;
+    self->compute = *compute;
+    grid->backend = compute->backend->explicit_solver;
+    grid->partition = partition_for(setup, compute->comm);
+    TRY(check_partition(setup, &grid->partition,
+                        ghosts_needed(setup->scheme.reconstruction, setup->scheme.stepper), error));
+    grid->plan = plan_for(setup, compute, members);
+    const size_t probes = (size_t)setup->output.probe_count, probed = (size_t)grid->plan.probed_count;
+    ptrdiff_t *offsets = arena_allocate(&self->memory, probed, sizeof *offsets);
+    double(*fields)[MAX_FIELDS] = arena_allocate(&self->memory, (size_t)members * probes, sizeof *fields);
+    if (!offsets || !fields ||
+        !(grid->probed = arena_allocate(&self->memory, probed, sizeof *grid->probed)) ||
+        !(self->members = arena_allocate(&self->memory, (size_t)members, sizeof *self->members)) ||
+        !(self->diagnostics = arena_allocate(&self->memory, (size_t)members, sizeof *self->diagnostics)))
+        return OUT_OF_MEMORY(error);
+    for (int n = 0; n < members; n++)
+        self->members[n].probes = fields + n * probes;
+    grid_patch patch = patch_for(setup, &grid->partition, 0);
+    locate_probes(&(patch_view){.setup = setup, .plan = &grid->plan, .patch = &patch}, offsets);
+    grid->plan.probed = offsets;
+    TRY_BACKEND(grid, create, &grid->plan, &grid->engine);
+    grid->buffers = grid->backend->buffers(grid->engine);
+    grid->plan.conditions.code = grid->buffers->code;
+    return MS_OK;
+}
+
+void free_explicit_batch(explicit_batch *self)
+{
+    (void)await_halos(&self->grid, NULL);
+    if (self->grid.engine)
+        self->grid.backend->destroy(self->grid.engine);
+    arena_free(&self->memory);
+}
+
+ms_status start_member(explicit_batch *self, int n, const problem *setup, ms_error *error)
+{
+    const explicit_plan *plan = &self->grid.plan;
+    const explicit_buffers *buffers = self->grid.buffers;
+    explicit_member *member = &self->members[n];
+    grid_patch *patch = &buffers->patches[n];
+    *patch = patch_for(setup, &self->grid.partition, n);
+    *member = (explicit_member){.view = {.setup = setup,
+                                         .plan = plan,
+                                         .patch = patch,
+                                         .state = (char *)buffers->staging + n * plan->layout.bytes},
+                                .limits.may_halve = setup->scheme.positivity || setup->variable_count == 1,
+                                .probes = member->probes};
+    TRY(inspect_member(member, &self->compute, error));
+    fill_initial_state(&member->view);
+    if (setup->cell_data_count)
+        fill_cell_data(&member->view, (char *)buffers->cell_data + n * cell_data_bytes(plan));
+    return MS_OK;
+}

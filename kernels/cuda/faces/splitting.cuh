@@ -1,0 +1,140 @@
+/* The flux splitting on the device, for one thread's face.
+ *
+ * Needs: `real` to be `face_real`, which sweep.cuh sees to. Defines: what sweep.cuh asks of a face scheme. */
+#pragma once
+
+#include "kernels/math/faces/splitting_flux.h"
+#include "kernels/math/reconstruction/all.h"
+
+namespace
+{
+/* A tuned kernel is for Runge-Kutta stages with one reconstruction, characteristic fields and global
+ * Lax-Friedrichs splitting. */
+#define AS_TYPE(function, name, cells_behind, cells_ahead, ...)                                              \
+    struct with_##function {                                                                                 \
+        static constexpr int behind = cells_behind, ahead = cells_ahead, ghosts = GHOSTS_FOR(behind, ahead); \
+        static constexpr bool general = false, wide = behind + ahead > 4;                                    \
+        template <class Constants> KERNEL_FN real increment(const real *d, const Constants *constants)       \
+        {                                                                                                    \
+            return function(d, weights_of(constants));                                                       \
+        }                                                                                                    \
+    };
+RECONSTRUCTIONS(AS_TYPE)
+
+/* The reconstructions are grouped by the points in their stencils, with the narrowest together. A kernel
+ * holds only one group, so that it does not reserve registers for wider ones. */
+#define POINTS_FOR(behind, ahead) ((behind) + (ahead) < 3 ? 4 : (behind) + 1 + (ahead))
+#define AS_CASE(function, name, behind, ahead, ...)                                                          \
+    if (POINTS_FOR(behind, ahead) == points && reconstruction == RECONSTRUCTION_##function)                  \
+        return function(d, weights);
+
+template <int points>
+CALLED_FN real any_increment(int reconstruction, weight_constants weights, real d0, real d1, real d2, real d3,
+                             real d4, real d5)
+{
+    const real d[MAX_WINDOW] = {d0, d1, d2, d3, d4, d5};
+    RECONSTRUCTIONS(AS_CASE)
+    return 0;
+}
+
+/* A general kernel takes any stepper and flux, and any reconstruction of one group. */
+template <int points> struct with_any {
+    static constexpr int behind = (points - 1) / 2, ahead = points / 2, ghosts = GHOSTS_FOR(behind, ahead);
+    static constexpr bool general = true, wide = points > 5;
+    KERNEL_FN real increment(const real *d, const face_constants *constants)
+    {
+        return any_increment<points>(constants->reconstruction, weights_of(constants), d[0], d[1], d[2], d[3],
+                                     d[4], d[5]);
+    }
+};
+} // namespace
+
+#define AS_POINTS(function, name, behind, ahead, ...) POINTS_FOR(behind, ahead),
+
+/* Calls visit() with the type that stands for a plan's kernel. Only the schemes that most runs of a system
+ * use are tuned, which keeps the build short. */
+template <class Visit> static auto with_face_kernel(const explicit_plan *plan, Visit visit)
+{
+    static const int points[RECONSTRUCTION_COUNT] = {RECONSTRUCTIONS(AS_POINTS)};
+    if constexpr (COMPONENTS > 1) {
+        const bool tuned = is_default_splitting(plan->flux, plan->characteristic) && !plan->taylor.order;
+        if (tuned && plan->reconstruction == RECONSTRUCTION_weno5_z)
+            return visit(with_weno5_z());
+        if (tuned && plan->reconstruction == RECONSTRUCTION_weno6_theta)
+            return visit(with_weno6_theta());
+    }
+    const int width = points[plan->reconstruction];
+    return width == 4   ? visit(with_any<4>())
+           : width == 5 ? visit(with_any<5>())
+           : width == 6 ? visit(with_any<6>())
+                        : visit(with_any<7>());
+}
+
+/* Compares f+ or f- in two cells of a stencil. Integers spare the slow double-precision unit. */
+KERNEL_FN bool same_split_flux(face_stencil stencil, int sign, int cell, int other)
+{
+    real_bits differing = 0;
+    unrolled_for (int k = 0; k < COMPONENTS; k++) {
+        const real_bits bits = bits_of(*entry_number(entry_of(stencil, cell), sign, k));
+        differing |= MIXED_PRECISION ? bits & INT32_MAX /* it is already a change, to the next cell */
+                                     : bits ^ bits_of(*entry_number(entry_of(stencil, other), sign, k));
+    }
+    return !differing;
+}
+
+KERNEL_FN bool whole_stencil_is_uniform(face_stencil stencil, int ghosts)
+{
+    bool same = true;
+    rolled_for (int cell = 1 - ghosts; cell < ghosts; cell++)
+        unrolled_for (int sign = RIGHTWARD; sign <= LEFTWARD; sign++)
+            same &= same_split_flux(stencil, sign, cell, cell + 1);
+    return same;
+}
+
+/* A warp skips the reconstruction only if all its faces can. Otherwise its threads would diverge, and it
+ * would run the reconstruction several times. One vote nearly always shows that it cannot be skipped. */
+KERNEL_FN bool warp_is_uniform(face_stencil stencil, int ghosts)
+{
+    return __all_sync(WHOLE_WARP, same_split_flux(stencil, RIGHTWARD, 0, 1)) &&
+           __all_sync(WHOLE_WARP, whole_stencil_is_uniform(stencil, ghosts));
+}
+
+/* On a uniform stencil the reconstruction would add exactly nothing. */
+KERNEL_FN void skip_reconstruction(face_stencil stencil, real flux[COMPONENTS])
+{
+    unrolled_for (int k = 0; k < COMPONENTS; k++)
+        flux[k] = 0;
+    add_first_order(stencil, flux);
+}
+
+template <class Reconstruction>
+KERNEL_FN void add_wind(const face_constants *constants, face_stencil stencil, const face_setup *face,
+                        int wind, real increment[COMPONENTS])
+{
+    real jumps[COMPONENTS][MAX_WINDOW] = {};
+    upwind_differences(constants, stencil, face, wind, Reconstruction::behind,
+                       Reconstruction::behind + Reconstruction::ahead, jumps);
+    unrolled_for (int k = 0; k < COMPONENTS; k++) {
+        const real part = Reconstruction::increment(jumps[k], constants);
+        increment[k] = wind == RIGHTWARD ? part : increment[k] + part;
+    }
+}
+
+/* Gives what face_flux() does. Every thread of the warp must call it. */
+template <class Reconstruction>
+KERNEL_FN void flux_at(const face_constants *given, face_stencil stencil, real alpha, real flux[COMPONENTS])
+{
+    if (FLUX_IS_AUTONOMOUS && warp_is_uniform(stencil, Reconstruction::ghosts))
+        return skip_reconstruction(stencil, flux);
+    const face_constants constants = Reconstruction::general ? *given : with_default_splitting(*given);
+    face_setup face = {};
+    open_face(&constants, stencil, alpha, &face);
+    real increment[COMPONENTS] = {};
+    if (Reconstruction::general)
+        rolled_for (int wind = RIGHTWARD; wind <= LEFTWARD; wind++)
+            add_wind<Reconstruction>(&constants, stencil, &face, wind, increment);
+    else
+        unrolled_for (int wind = RIGHTWARD; wind <= LEFTWARD; wind++)
+            add_wind<Reconstruction>(&constants, stencil, &face, wind, increment);
+    face_flux(&constants, stencil, &face, increment, flux);
+}

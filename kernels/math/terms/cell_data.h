@@ -1,0 +1,25 @@
+/* Reads cell data, which is given for each cell and ghost cell of a patch, and is not part of the state. */
+#pragma once
+
+#include "kernels/explicit.h"
+#include "kernels/math/lane.h"
+
+/* One quantity on one patch. */
+typedef struct {
+    const real *origin;
+    ptrdiff_t stride[MAX_AXES];
+} cell_data_view;
+
+SHARED_FN cell_data_view view_cell_data(const explicit_plan *plan, const grid_patch *patch, int quantity)
+{
+    const register_layout *layout = &plan->cell_data_layout;
+    const real *data = (const real *)((const char *)plan->cell_data + (size_t)patch->number * layout->bytes);
+    return (cell_data_view){data + layout->origin + quantity * layout->component_stride,
+                            {1, layout->stride[1], layout->stride[2]}};
+}
+
+/* Inlined, this would cost a GPU some registers even in the cases that have no cell data. */
+CALLED_FN lane load_cell_data(const cell_data_view *view, int i, int j, int k)
+{
+    return load(view->origin + i + j * view->stride[1] + k * view->stride[2]);
+}
