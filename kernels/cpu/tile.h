@@ -123,9 +123,10 @@ static void sweep_columns(const tile_work *work, int axis, line_start row, const
     }
 }
 
-/* Ends the stage for a row. Its outflows along z wait in the output register. */
-static void update_row(const tile_work *work, line_start row, int cells, cell_span swept,
-                       const real *outflow_y, lane fastest[DIMENSIONS])
+/* Ends the stage for a row. Its outflows along z wait in the output register. If this is inlined, GCC
+ * recomputes the addresses of the components for every lane. */
+CALLED_FN void update_row(const tile_work *work, line_start row, int cells, cell_span swept,
+                          const real *outflow_y, lane fastest[DIMENSIONS])
 {
     const stage_constants constants = work->constants;
     const stage_registers registers = work->registers;
