@@ -32,9 +32,9 @@ INLINED_FN void divide_block(int block, double *own, ptrdiff_t length, const dou
     for (int k = 0; k < block; k++) {
         const double inverse = 1 / pivots[k * pivot_length + k];
         for (int i = own == pivots ? k + 1 : 0; i < block; i++) {
-            const double fraction = own[i * length + k] *= inverse;
+            const double multiplier = own[i * length + k] *= inverse;
             for (int j = k + 1; j < block; j++)
-                own[i * length + j] -= fraction * pivots[k * pivot_length + j];
+                own[i * length + j] -= multiplier * pivots[k * pivot_length + j];
         }
     }
 }

@@ -184,17 +184,17 @@ SHARED_FN int parts_of_line(const volume_system *system)
     ROW(assemble_rows,    EACH_CELL, 1000)   \
     ROW(guess_unknowns,   EACH_CELL, 20000)  \
     ROW(move_unknowns,    EACH_CELL, 20000)  \
-    ROW(finish_step,    EACH_CELL, 5000)   \
+    ROW(finish_step,      EACH_CELL, 5000)   \
     ROW(find_sath_fluxes, EACH_FACE, 200)    \
     ROW(begin_sweeps,     EACH_CELL, 5000)   \
     ROW(sweep_run,        EACH_COUNTED, 2)   \
     ROW(end_sweeps,       EACH_FACE, 20000)  \
-    ROW(store_theta,       EACH_CELL, 20000)  \
+    ROW(store_theta,      EACH_CELL, 20000)  \
     ROW(combine_vectors,  EACH_PART, 40)     \
     ROW(multiply_vectors, EACH_PART, 40)     \
     ROW(measure_newton,   EACH_PART, 40)     \
     ROW(measure_rates,    EACH_PART, 20)     \
-    ROW(diagnose_state,     EACH_PART, 40)     \
+    ROW(diagnose_state,   EACH_PART, 40)     \
     ROW(join_parts,       EACH_TOTAL, 20000) \
     ROW(read_probed,      EACH_COUNTED, 20000)
 // clang-format on

@@ -22,7 +22,6 @@ static void read_state(const condition_reader *from, node *entry, region_conditi
     const int variables = partial ? equation->boundary_variables : setup->variable_count;
     char keys[100] = "";
     for (int n = 0; n < variables; n++)
-
         print_into(keys + strlen(keys), sizeof keys - strlen(keys), "%s ", setup->fields[n].name);
     const bool takes_file = setup->conditions.count == 0; /* only the first initial condition may */
     print_into(keys + strlen(keys), sizeof keys - strlen(keys), "where%s",

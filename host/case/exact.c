@@ -27,18 +27,18 @@ static void read_riemann_problem(case_reader *reader, const node *exact, problem
     }
     require(reader, jumps == 1, exact,
             "'riemann' needs two initial states with one jump between them, not %d", jumps);
-    const region_condition *entries[2] = {initial_condition_at(setup, left),
-                                          initial_condition_at(setup, right)};
+    const region_condition *conditions[2] = {initial_condition_at(setup, left),
+                                             initial_condition_at(setup, right)};
     for (int side = 0; side < 2; side++) {
         for (int n = 0; n < setup->variable_count; n++)
-            require(reader, !formula_uses(setup, entries[side]->state[n], ~0U), exact,
+            require(reader, !formula_uses(setup, conditions[side]->state[n], ~0U), exact,
                     "'riemann' needs constant initial states, but %s varies", setup->fields[n].name);
-        state_of_condition(&setup->conditions, entries[side], (const double[VARIABLE_COUNT]){0},
+        state_of_condition(&setup->conditions, conditions[side], (const double[VARIABLE_COUNT]){0},
                            setup->variable_count, setup->riemann.states[side]);
     }
     for (int halving = 0; halving < 64; halving++) {
         const double middle = (left + right) / 2;
-        *(initial_condition_at(setup, middle) == entries[0] ? &left : &right) = middle;
+        *(initial_condition_at(setup, middle) == conditions[0] ? &left : &right) = middle;
     }
     setup->riemann.position = (left + right) / 2;
 }

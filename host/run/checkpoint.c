@@ -6,7 +6,6 @@
 
 #include "host/base/machine.h"
 #include "host/case/compare.h"
-
 #include "host/mesh/polygons.h"
 #include "host/run/run.h"
 

@@ -27,11 +27,11 @@ static void print_json_row(const ms_convergence_row *row, void *context)
         printf(axis ? ", %d" : "%d", run->shape[axis]);
     printf("], \"steps\": %lld, \"stepping_seconds\": %.6g, \"reference\": \"%s\"", run->steps,
            run->stepping_seconds, row->against_exact ? "exact" : "finest");
-    for (int controls = 0; controls < 2; controls++) {
-        printf(",\n   \"%s\": {", controls ? "orders" : "errors");
+    for (int orders = 0; orders < 2; orders++) {
+        printf(",\n   \"%s\": {", orders ? "orders" : "errors");
         for (int n = 0; n < row->variable_count; n++) {
             print_json_norms(row->variables[n].name,
-                             controls ? row->variables[n].order : row->variables[n].error);
+                             orders ? row->variables[n].order : row->variables[n].error);
             printf(n + 1 < row->variable_count ? ", " : "}");
         }
     }

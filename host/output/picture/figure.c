@@ -85,16 +85,16 @@ interval range_of(const double *values, size_t count)
                                                  : (interval){range.low - size / 10, range.high + size / 10};
 }
 
-static double member_array(interval range, double value)
+static double fraction_of(interval range, double value)
 {
     return (value - range.low) / (range.high - range.low);
 }
 
-double page_x(const panel *area, double x) { return area->left + area->width * member_array(area->x, x); }
+double page_x(const panel *area, double x) { return area->left + area->width * fraction_of(area->x, x); }
 
 double page_y(const panel *area, double y)
 {
-    return area->top + area->height * (1 - member_array(area->y, y));
+    return area->top + area->height * (1 - fraction_of(area->y, y));
 }
 
 /* 1, 2 or 5 times a power of ten, for no more than about `most` intervals. */
@@ -166,7 +166,7 @@ void paint_image(cairo_t *figure, const panel *area, const double *values, int c
     for (int j = 0; pixels && j < rows; j++) {
         uint32_t *row = (uint32_t *)(pixels + (size_t)j * cairo_image_surface_get_stride(surface));
         for (int i = 0; i < columns; i++) {
-            const double fraction = (values[(size_t)j * columns + i] - range.low) / (range.high - range.low);
+            const double fraction = fraction_of(range, values[(size_t)j * columns + i]);
             row[i] = isnan(fraction) ? 0xffffff : colours[lround(fmin(1, fmax(0, fraction)) * (COLOURS - 1))];
         }
     }

@@ -24,11 +24,11 @@ yee_lattice lattice_of(const problem *setup, communicator *comm)
     const row_partition partition = node_partition(setup, comm);
     yee_lattice lattice = {.nodes = setup->points};
     for (int side = 0; side < 4; side++) {
-        const condition_list entries = setup->sides[side];
+        const condition_list list = setup->sides[side];
         lattice.cells[side / 2] = setup->grid.cells[side / 2];
         lattice.periodic[side / 2] = is_periodic(setup, side / 2);
-        for (int n = 0; n < entries.count; n++)
-            lattice.driven[side] |= setup->conditions.entries[entries.first + n].kind == CONDITION_STATE;
+        for (int n = 0; n < list.count; n++)
+            lattice.driven[side] |= setup->conditions.entries[list.first + n].kind == CONDITION_STATE;
     }
     choose_window(&lattice, &partition);
     return lattice;

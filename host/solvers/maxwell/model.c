@@ -90,11 +90,11 @@ typedef struct {
     const char *key;
 } given_value;
 
-static given_value given_by(const maxwell_model *model, condition_list entries, int component,
+static given_value given_by(const maxwell_model *model, condition_list list, int component,
                             const double place[VARIABLE_COUNT])
 {
     bool undefined;
-    const region_condition *condition = condition_at(&model->conditions, entries, place, &undefined);
+    const region_condition *condition = condition_at(&model->conditions, list, place, &undefined);
     return undefined ? (given_value){NAN, condition, "where"}
                      : (given_value){evaluate(model->code, condition->state[component], place), condition,
                                      model->setup->fields[component].name};

@@ -11,7 +11,7 @@ static const double tolerance = 1e-4;
 typedef struct {
     double columns[KRYLOV_VECTORS][KRYLOV_VECTORS + 1], cosines[KRYLOV_VECTORS], sines[KRYLOV_VECTORS],
         right[KRYLOV_VECTORS + 1];
-} min_squares;
+} least_squares;
 
 static ms_status multiply(volume_solver *self, const volume_sweep *sweep, int vector, int first, int count,
                           double *products, ms_error *error)
@@ -56,7 +56,7 @@ static void rotate(double *pair, double cosine, double sine)
     pair[1] = cosine * pair[1] - sine * first;
 }
 
-static void triangulate(min_squares *fit, int k)
+static void triangulate(least_squares *fit, int k)
 {
     double *column = fit->columns[k];
     for (int n = 0; n < k; n++)
@@ -70,7 +70,7 @@ static void triangulate(min_squares *fit, int k)
 
 ms_status solve_by_gmres(volume_solver *self, const volume_sweep *sweep, bool *converged, ms_error *error)
 {
-    min_squares fit = {0};
+    least_squares fit = {0};
     TRY_BACKEND(self, factor, sweep->solver);
     TRY(normalise(self, sweep, VECTOR_RESIDUAL, VECTOR_BASIS, fit.right, error));
     const double first = fit.right[0];

@@ -63,12 +63,12 @@ static void find_moments(const window_fit *fit, const cell_shape *shape, int tim
 }
 
 /* Adds a multiple of Jiang and Shu's indicator over one cell, as a quadratic form in the coefficients. */
-static void add_indicator(window_fit *fit, const cell_moments *cell, double fraction)
+static void add_indicator(window_fit *fit, const cell_moments *cell, double multiple)
 {
     for (int m = 0; m < fit->modes; m++)
         for (int n = m; n < fit->modes; n++) {
             const int *a = fit->powers[m], *b = fit->powers[n];
-            double in_x = fraction;
+            double in_x = multiple;
             for (int p = 0; p <= a[0] && p <= b[0]; p++) {
                 double scale = in_x;
                 for (int q = 0; q <= a[1] && q <= b[1]; q++) {
@@ -167,11 +167,11 @@ static void fit_window(const system_layout *layout, int window, const int index[
 static double cell_weight(window_shape shape, const double *table, int stencil, int point, int n)
 {
     const int cells = stencil_cells(shape, stencil);
-    double fraction = 0;
+    double weight = 0;
     for (int m = 0; m < cells - 1; m++)
-        fraction +=
+        weight +=
             table[point_offset(shape, point) + m] * table[matrix_offset(shape, stencil) + m * cells + n];
-    return fraction;
+    return weight;
 }
 
 /* The outermost cells lie in only one small stencil each, which fixes the ideal weights of those. */

@@ -38,10 +38,10 @@ KERNEL_FN lane weno5_m(const lane d[4], weight_constants constants)
     const real ideal[3] = {0.1, 0.6, 0.3};
     lane a[3], top[3], bottom[3];
     const three_parabolas of = jiang_shu_weights(d, constants.epsilon, a);
-    const lane fraction = 1 / combination(ideal[0], a[0], ideal[1], a[1], ideal[2], a[2]);
+    const lane normaliser = 1 / combination(ideal[0], a[0], ideal[1], a[1], ideal[2], a[2]);
     unrolled_for (int k = 0; k < 3; k++) {
         const real g = ideal[k];
-        const lane ratio = a[k] * fraction, w = g * ratio;
+        const lane ratio = a[k] * normaliser, w = g * ratio;
         top[k] = ratio * mul_add(w, w - 3 * g, splat(g + g * g));
         bottom[k] = mul_add(w, splat(1 - 2 * g), splat(g * g));
     }

@@ -141,8 +141,8 @@ KERNEL_FN void solve_cell(const volume_system *system, const volume_task *task, 
     unknowns[0] = theta;
     unknowns[1] = w;
     for (int n = 0; n < cell.count; n++) {
-        double *fraction = half_at(system, system->cell_faces[cell.first + n]);
-        fraction[1] = theta * (fraction[0] = theta * cell.changes[n]);
+        double *slopes = half_at(system, system->cell_faces[cell.first + n]);
+        slopes[1] = theta * (slopes[0] = theta * cell.changes[n]);
     }
 }
 
