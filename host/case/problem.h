@@ -43,6 +43,7 @@ typedef struct {
     formula level_set, slopes[2];
     medium *layers;
     int interface_count;
+    bool averaged; /* over each cell; otherwise the interfaces are staircases */
 } layered_media;
 
 /* u_t + nonlinearity u u_x + dispersion u_xxx = forcing, which is empty if it is 0. */
@@ -110,6 +111,8 @@ typedef struct {
     double *times; /* rising, and ending at the end of the run */
     double (*probes)[MAX_AXES];
     int time_count, probe_count, fields[MAX_FIELDS], field_count, compression;
+    double *frequencies; /* of the spectra, in cycles per unit of time */
+    int frequency_count;
     double probe_every;        /* in random runs */
     double checkpoint_seconds; /* infinite for none */
     bool coefficients, picture;
@@ -131,6 +134,7 @@ typedef struct {
     struct random_parameter *random_parameters;
     scalar_law scalar;
     layered_media media;
+    bool has_plane_wave;
     kdv_coefficients kdv;
     uncertainty_choice uncertainty;
     uniform_grid grid;

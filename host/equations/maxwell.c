@@ -37,6 +37,7 @@ static void read_maxwell(case_reader *reader, node *section, problem *setup)
         add_variable(setup, (field_description){names[k], names[k], .optional = true},
                      (component_description){0});
     layered_media *media = &setup->media;
+    media->averaged = read_flag(reader, value_or(reader, section, "averaging", "true"));
     node *interfaces = find_key(section, "interfaces");
     const int count = media->interface_count = interfaces ? entry_count(interfaces) : 0;
     node *layers =
@@ -80,7 +81,7 @@ static void read_yee(case_reader *reader, problem *setup)
 /* A side gives only Ez, because H follows from it. */
 const equation_descriptor maxwell_equation = {
     .name = "maxwell",
-    .keys = "type level_set interfaces media",
+    .keys = "type level_set interfaces media averaging",
     .min_dimensions = 2,
     .max_dimensions = 2,
     .read = read_maxwell,

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "host/case/spectra.h"
+
 static int times_in(const problem *setup, double end)
 {
     return setup->output.probe_count ? 1 + (int)ceil(end / setup->output.probe_every * (1 - 1e-12)) : 0;
@@ -12,10 +14,14 @@ static int depth_of(const problem *setup)
     return is_sampled(setup) ? setup->uncertainty.samples : setup->uncertainty.modes;
 }
 
+static size_t probe_rows(const problem *setup)
+{
+    return (size_t)times_in(setup, setup->end_time) * setup->output.probe_count * setup->output.field_count;
+}
+
 size_t probe_table_bytes(const problem *setup)
 {
-    return sizeof(double) * times_in(setup, setup->end_time) * setup->output.probe_count *
-           setup->output.field_count * depth_of(setup);
+    return sizeof(double) * (probe_rows(setup) + spectrum_rows(setup)) * depth_of(setup);
 }
 
 size_t distribution_work_bytes(const problem *setup)
@@ -35,6 +41,7 @@ ms_status make_probe_table(const problem *setup, arena *memory, probe_table *tab
                            .values = arena_allocate(memory, probe_table_bytes(setup), 1)};
     if (!table->times || !table->values)
         return OUT_OF_MEMORY(error);
+    table->spectra = table->values + probe_rows(setup) * table->depth;
     for (int n = 0; n < count; n++)
         table->times[n] = n * setup->output.probe_every;
     cut_probe_table(table, setup->end_time);

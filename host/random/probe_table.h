@@ -9,6 +9,7 @@ typedef struct {
     int time_count, depth;
     int filled_times, filled_depth; /* kept by the table's owner */
     double *times, *values;
+    double *spectra; /* [row][depth], with the rows of host/case/spectra.h */
 } probe_table;
 
 /* The fields at each probe, at one time. */

@@ -21,7 +21,7 @@ typedef struct {
     const warning_list *warnings; /* or NULL */
     const problem *setup;
     const random_points *points;
-    const probe_table *probes; /* filled in on the way */
+    const probe_table *probes; /* complete once the members have reached the last output time */
 } ensemble;
 
 typedef struct ensemble_methods {
@@ -42,6 +42,14 @@ typedef struct ensemble_methods {
     ms_status (*take_snapshot)(ensemble *self, ms_error *error);
     /* Gives values[point][member], at most MAX_MEMBERS in all. Several threads may call it at once. */
     void (*read_snapshot)(const ensemble *self, int field, const cell_box *box, double *values);
+
+    /* ---- These may be NULL. With them, the running sums of the fields can stay on the back end ---- */
+
+    /* Does the work of take_snapshot() and of add_samples() for one output time, without waiting. The first
+     * `known` members are left out, and a member's number in the sums is that of its sample. */
+    ms_status (*add_to_sums)(ensemble *self, int time, int known, ms_error *error);
+    /* Copies all the sums, as [output time][output field][point][sum], to `sums` or from there. */
+    ms_status (*pass_sums)(ensemble *self, double *sums, bool to_host, ms_error *error);
 } ensemble_methods;
 
 /* Enters a sample's probes in the table, for the probe times that lie within a step; at the start, dt is 0.

@@ -118,6 +118,9 @@ typedef struct solver_methods {
     /* For the coefficients of chaos, the box's third axis runs over the modes. */
     void (*read_snapshot)(const solver *self, int dataset, const cell_box *box, double *values);
 
+    /* Gives the rows of host/case/spectra.h for the run so far. It is NULL for a solver without spectra. */
+    ms_status (*read_spectra)(solver *self, double *rows, ms_error *error);
+
     /* Replaces a variable in a finished snapshot, and makes that the state. */
     ms_status (*write_field)(solver *self, int field, const double *values, double time, ms_error *error);
 
