@@ -1,25 +1,16 @@
-/* Samples are summed as their differences d from the first, which preserves a small variance about a large
- * mean. They form independent groups: the scramblings, or in Monte Carlo each sample alone. With a and b a
- * group's means of d and d^2, all estimates follow from the sums of a, b and their products. */
+/* Samples form independent groups: the scramblings, or in Monte Carlo each sample alone. Let d be a sample's
+ * difference from the first, and a and b a group's means of d and d^2. Then all estimates follow from the
+ * sums of a, b and their products. */
 #include "host/random/moments.h"
 
 #include <math.h>
 
-int sum_count(uncertainty_method method) { return method == METHOD_SOBOL ? MAX_SUMS : 5; }
+bool has_groups(const uncertainty_choice *choice) { return choice->method == METHOD_SOBOL; }
 
 void add_samples(uncertainty_method method, double *sums, int first, int count, const double *values)
 {
-    const double origin = sums[0] = first == 0 ? values[0] : sums[0];
-    for (int n = 0; n < count; n++) {
-        const double d = values[n] - origin, square = d * d;
-        double *own = sums + 1 + (method == METHOD_SOBOL ? 2 * ((unsigned)(first + n) % SCRAMBLINGS) : 0);
-        own[0] += d;
-        own[1] += square;
-        if (method != METHOD_SOBOL) {
-            own[2] += square * d;
-            own[3] += square * square;
-        }
-    }
+    for (int n = 0; n < count; n++)
+        add_sample(method == METHOD_SOBOL, sums, 1, first + n, values[n]);
 }
 
 typedef struct {

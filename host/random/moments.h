@@ -3,10 +3,10 @@
 
 #include "host/case/fields.h"
 #include "host/random/points.h"
+#include "kernels/math/moments.h"
 
-enum { MAX_SUMS = 1 + 2 * SCRAMBLINGS };
-
-int sum_count(uncertainty_method method);
+/* Tells whether a case's sums are the grouped ones of kernels/math/moments.h. */
+bool has_groups(const uncertainty_choice *choice);
 
 /* Adds samples number `first` and on to sums that began as zeros. How the stream is cut changes no bit. */
 void add_samples(uncertainty_method method, double *sums, int first, int count, const double *values);

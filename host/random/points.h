@@ -4,9 +4,9 @@
 #include <stdint.h>
 
 #include "host/case/problem.h"
+#include "kernels/math/moments.h"
 
-/* Sobol samples take turns among so many independent scramblings, whose spread gives the standard error. */
-enum { SCRAMBLINGS = 8, SOBOL_VARIABLES = 40, SOBOL_BITS = 30 };
+enum { SOBOL_VARIABLES = 40, SOBOL_BITS = 30 };
 
 typedef struct {
     const uncertainty_choice *choice;

@@ -96,4 +96,6 @@ void serialise_probe_table(const probe_table *table, serialiser *store)
     serialise_rows(store, "probe_table", table->values,
                    (size_t)table->filled_times * output->probe_count * output->field_count,
                    (size_t)table->filled_depth, (size_t)table->depth);
+    serialise_rows(store, "spectra_table", table->spectra, spectrum_rows(table->setup),
+                   (size_t)table->filled_depth, (size_t)table->depth);
 }

@@ -4,12 +4,13 @@
 #include <string.h>
 
 #include "host/base/files.h"
+#include "host/case/spectra.h"
 #include "host/random/moments.h"
 #include "host/run/sampler.h"
 
 size_t sums_per_field(const problem *setup)
 {
-    return cell_count(&setup->points) * sum_count(setup->uncertainty.method);
+    return cell_count(&setup->points) * sum_count(has_groups(&setup->uncertainty));
 }
 
 double *sums_at(const sampler *self, int time, int k, const int index[MAX_AXES])
@@ -18,7 +19,7 @@ double *sums_at(const sampler *self, int time, int k, const int index[MAX_AXES])
     const int *shape = setup->points.cells;
     const size_t point = ((size_t)index[2] * shape[1] + index[1]) * shape[0] + index[0];
     return self->sums + ((size_t)time * setup->output.field_count + k) * sums_per_field(setup) +
-           point * sum_count(setup->uncertainty.method);
+           point * sum_count(has_groups(&setup->uncertainty));
 }
 
 sample_range batch_of_rank(const sampler *self, int rank)
@@ -40,12 +41,18 @@ static void hand_in(const sampler *self, int rank, void *bytes, size_t count)
 }
 
 /* A resumed run repeats the round that was under way, whose early output times have its samples already. */
+static int known_members(const sampler *self, sample_range batch)
+{
+    return (int)fmax(0, self->counts[self->next] - batch.first);
+}
+
 static void add_batch(const sampler *self, int rank, sample_range batch)
 {
     const problem *setup = self->base.setup;
     const uncertainty_method method = setup->uncertainty.method;
-    const int stretch[MAX_AXES] = {MAX_MEMBERS / batch.count, 1, 1}, stride = sum_count(method),
-              known = (int)fmax(0, self->counts[self->next] - batch.first), own = rank_of(self->comm);
+    const int stretch[MAX_AXES] = {MAX_MEMBERS / batch.count, 1, 1},
+              stride = sum_count(has_groups(&setup->uncertainty)), known = known_members(self, batch),
+              own = rank_of(self->comm);
     const size_t blocks = known < batch.count ? block_count(&setup->points, stretch) : 0;
 #pragma omp parallel for num_threads(self->compute.threads) if (blocks > 1 && rank == 0)
     for (size_t n = 0; n < blocks; n++)
@@ -73,12 +80,53 @@ static int round_end(const sampler *self)
     return last.first + last.count;
 }
 
-void add_snapshots(sampler *self)
+static ms_status add_on_host(sampler *self, ms_error *error)
 {
+    if (self->members->count)
+        TRY(self->kind->take_snapshot(self->members, error));
+    TRY(allreduce_max(self->comm, NULL, 0, error));
     for (int rank = 0; rank < size_of(self->comm); rank++)
         if (hears_of(self, rank))
             add_batch(self, rank, batch_of_rank(self, rank));
+    return MS_OK;
+}
+
+static ms_status add_on_backend(sampler *self, ms_error *error)
+{
+    const int known = known_members(self, batch_of_rank(self, 0));
+    if (known >= self->members->count)
+        return MS_OK;
+    self->sums_are_stale = true;
+    return self->kind->add_to_sums(self->members, self->next, known, error);
+}
+
+ms_status add_round(sampler *self, ms_error *error)
+{
+    TRY(self->members->keeps_sums ? add_on_backend(self, error) : add_on_host(self, error));
     self->counts[self->next] = fmax(self->counts[self->next], round_end(self));
+    return MS_OK;
+}
+
+ms_status fetch_sums(solver *base, ms_error *error)
+{
+    sampler *self = (sampler *)base;
+    if (self->sums_are_stale)
+        TRY(self->kind->pass_sums(self->members, self->sums, true, error));
+    self->sums_are_stale = false;
+    return MS_OK;
+}
+
+ms_status return_sums(solver *base, UNUSED double time, ms_error *error)
+{
+    sampler *self = (sampler *)base;
+    return self->members->keeps_sums ? self->kind->pass_sums(self->members, self->sums, false, error) : MS_OK;
+}
+
+static void hand_in_rows(const sampler *self, int rank, double *rows, size_t count)
+{
+    const sample_range batch = batch_of_rank(self, rank);
+    for (size_t n = 0; rank && n < count; n++)
+        hand_in(self, rank, rows + n * self->probes.depth + batch.first, (size_t)batch.count * sizeof *rows);
 }
 
 static void collect_batch(sampler *self, int rank, ms_statistics *statistics)
@@ -94,10 +142,9 @@ static void collect_batch(sampler *self, int rank, ms_statistics *statistics)
     hand_in(self, rank, steps, (size_t)batch.count * sizeof *steps);
     hand_in(self, rank, counts, sizeof counts);
     hand_in(self, rank, &warnings, sizeof warnings);
-    for (size_t n = 0;
-         rank && n < (size_t)self->probes.time_count * output->probe_count * output->field_count; n++)
-        hand_in(self, rank, self->probes.values + n * self->probes.depth + batch.first,
-                (size_t)batch.count * sizeof(double));
+    hand_in_rows(self, rank, self->probes.values,
+                 (size_t)self->probes.time_count * output->probe_count * output->field_count);
+    hand_in_rows(self, rank, self->probes.spectra, spectrum_rows(self->base.setup));
     for (int n = 0; n < batch.count; n++) {
         statistics->steps = steps[n] > statistics->steps ? steps[n] : statistics->steps;
         statistics->sample_steps += steps[n];
@@ -134,7 +181,7 @@ void serialise_sampling(ms_simulation *simulation, serialiser *store)
     sampler *self = (sampler *)simulation->method;
     const problem *setup = simulation->setup;
     const size_t times = (size_t)setup->output.time_count,
-                 sums = (size_t)sum_count(setup->uncertainty.method);
+                 sums = (size_t)sum_count(has_groups(&setup->uncertainty));
     serialise_times(self, store);
     serialise_int(store, "samples_done", &simulation->statistics.samples_done, INT_MAX);
     serialise_array(store, "sample_counts", self->counts, times);

@@ -17,10 +17,11 @@ typedef struct {
     ensemble *members;
     long long *batch_starts; /* [rank + 1], within a round */
     int round_start;
-    long long *steps; /* of each sample of the round that has ended */
-    double *sums;     /* [output time][output field][point][sum] */
-    double *counts;   /* of the samples in each output time's sums */
-    int next;         /* the output time that the members are bound for, or -1 between rounds */
+    long long *steps;    /* of each sample of the round that has ended */
+    double *sums;        /* [output time][output field][point][sum] */
+    bool sums_are_stale; /* whether the members keep newer ones */
+    double *counts;      /* of the samples in each output time's sums */
+    int next;            /* the output time that the members are bound for, or -1 between rounds */
     int shown;
     int end;          /* of the samples to take, which is the first that has failed if any has */
     ms_error failure; /* of that sample, on the rank that had it */
@@ -37,7 +38,11 @@ typedef struct {
 } sample_range;
 sample_range batch_of_rank(const sampler *self, int rank);
 
-/* These must follow an allreduce_max(). The first adds every rank's snapshot to the sums, and the second
- * collects the other results when a round ends. */
-void add_snapshots(sampler *self);
+/* All ranks call these. The first adds their members to the sums of the next output time. The second follows
+ * it when a round ends, and collects the other results. */
+ms_status add_round(sampler *self, ms_error *error);
 void collect_round(sampler *self, ms_statistics *statistics);
+
+/* If the members keep the sums, these bring the host's copy up to date, and hand back a restored one. */
+ms_status fetch_sums(solver *base, ms_error *error);
+ms_status return_sums(solver *base, double time, ms_error *error);

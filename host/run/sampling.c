@@ -106,7 +106,10 @@ static ms_status start(solver *base, const compute_choice *compute, ms_error *er
     self->counts = arena_allocate(&self->memory, times, sizeof *self->counts);
     if (!self->sums || !self->counts || !(self->members = arena_allocate(&self->memory, 1, self->kind->size)))
         return OUT_OF_MEMORY(error);
-    *self->members = (ensemble){.setup = setup, .points = &self->points, .probes = &self->probes};
+    *self->members = (ensemble){.setup = setup,
+                                .points = &self->points,
+                                .probes = &self->probes,
+                                .keeps_sums = self->kind->add_to_sums && size_of(self->comm) == 1};
     TRY(self->kind->start(self->members, &self->compute, error));
     self->base.random_probes = &self->probes;
     self->base.batch_size = self->members->capacity;
@@ -159,7 +162,6 @@ static ms_status move_round_on(sampler *self, int done, bool *arrived, ms_error 
 static ms_status work(sampler *self, ms_statistics *statistics, ms_error *error)
 {
     const output_choice *output = &self->base.setup->output;
-    ensemble *members = self->members;
     if (statistics->samples_done == self->end) /* the other ranks hear of the failure in the allreduce */
         return self->failure.status ? FAIL(error, self->failure.status, "%s", self->failure.message)
                                     : allreduce_max(self->comm, NULL, 0, error);
@@ -167,10 +169,7 @@ static ms_status work(sampler *self, ms_statistics *statistics, ms_error *error)
     TRY(move_round_on(self, statistics->samples_done, &arrived, error));
     if (!arrived)
         return MS_OK;
-    if (members->count)
-        TRY(self->kind->take_snapshot(members, error));
-    TRY(allreduce_max(self->comm, NULL, 0, error));
-    add_snapshots(self);
+    TRY(add_round(self, error));
     if (++self->next < output->time_count)
         return MS_OK;
     collect_round(self, statistics);
@@ -250,7 +249,7 @@ ms_status sample_to(ms_simulation *simulation, double time, ms_progress *progres
     }
     show_output_time(simulation, n);
     simulation->statistics.time = time;
-    return MS_OK;
+    return fetch_sums(simulation->method, error);
 }
 
 long long steps_of_sample(const ms_simulation *simulation, int sample)
@@ -280,14 +279,12 @@ static void read_snapshot(const solver *base, int dataset, const cell_box *box, 
     }
 }
 
-static ms_status resume(UNUSED solver *base, UNUSED double time, UNUSED ms_error *error) { return MS_OK; }
-
 const solver_methods sampling_methods = {.memory = memory,
                                          .check = check,
                                          .size = sizeof(sampler),
                                          .start = start,
                                          .release = release,
-                                         .begin_snapshot = nothing_to_do,
+                                         .begin_snapshot = fetch_sums,
                                          .finish_snapshot = nothing_to_do,
                                          .read_snapshot = read_snapshot,
-                                         .resume = resume};
+                                         .resume = return_sums};

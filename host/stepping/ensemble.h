@@ -18,6 +18,7 @@ typedef struct {
     long long rhs_evaluations, limited_steps, rejected_steps; /* summed over these samples */
     int failed; /* the member that failed; sampling sets it to -1 before each call */
     bool fits_float;
+    bool keeps_sums;              /* set before start(): whether add_to_sums() will be called */
     const warning_list *warnings; /* or NULL */
     const problem *setup;
     const random_points *points;
@@ -45,8 +46,9 @@ typedef struct ensemble_methods {
 
     /* ---- These may be NULL. With them, the running sums of the fields can stay on the back end ---- */
 
-    /* Does the work of take_snapshot() and of add_samples() for one output time, without waiting. The first
-     * `known` members are left out, and a member's number in the sums is that of its sample. */
+    /* Does the work of take_snapshot(), and of add_sample() in kernels/math/moments.h, for one output time
+     * and without waiting. The first `known` members are left out, but never all. A member's number in the
+     * sums is that of its sample, and has_groups() tells which sums they are. They begin as zeros. */
     ms_status (*add_to_sums)(ensemble *self, int time, int known, ms_error *error);
     /* Copies all the sums, as [output time][output field][point][sum], to `sums` or from there. */
     ms_status (*pass_sums)(ensemble *self, double *sums, bool to_host, ms_error *error);
