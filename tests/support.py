@@ -136,6 +136,11 @@ class Results:
             return {name: file[name][()] for name in file}
 
     @cached_property
+    def spectra(self):
+        with h5py.File(self.directory / "spectra.h5") as file:
+            return {name: file[name][()] for name in file}
+
+    @cached_property
     def summary(self):
         return json.loads((self.directory / "summary.json").read_text())
 
@@ -161,6 +166,9 @@ def assert_same_bits(first, second):
     if (first.directory / "probes.h5").exists():
         for name, values in first.probes.items():
             assert values.tobytes() == second.probes[name].tobytes(), f"{name} differs at the probes"
+    if (first.directory / "spectra.h5").exists():
+        for name, values in first.spectra.items():
+            assert values.tobytes() == second.spectra[name].tobytes(), f"{name} differs in the spectra"
     assert (first.directory / "history.csv").read_text() == (second.directory / "history.csv").read_text()
 
 

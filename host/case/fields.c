@@ -34,14 +34,16 @@ int nth_dataset(const problem *setup, int n)
     return setup->output.fields[n / statistic_count(setup)] + MAX_FIELDS * (n % statistic_count(setup));
 }
 
+static const char *const words[][2] = {[MEAN] = {"_mean", "mean of "},
+                                       [VARIANCE] = {"_variance", "variance of "},
+                                       [MEAN_ERROR] = {"_mean_error", "error of the mean of "},
+                                       [VARIANCE_ERROR] = {"_variance_error", "error of the variance of "},
+                                       [COEFFICIENTS] = {"_coefficients", "Legendre coefficients of "}};
+
+const char *statistic_suffix(int statistic) { return words[statistic][0]; }
+
 dataset_label label_of(const problem *setup, int dataset)
 {
-    static const char *const words[][2] = {
-        [MEAN] = {"_mean", "mean of "},
-        [VARIANCE] = {"_variance", "variance of "},
-        [MEAN_ERROR] = {"_mean_error", "error of the mean of "},
-        [VARIANCE_ERROR] = {"_variance_error", "error of the variance of "},
-        [COEFFICIENTS] = {"_coefficients", "Legendre coefficients of "}};
     const field_description *field = &setup->fields[dataset % MAX_FIELDS];
     const bool random = setup->uncertainty.method;
     dataset_label label;

@@ -14,6 +14,9 @@ enum { MEAN, VARIANCE, MEAN_ERROR, VARIANCE_ERROR, STATISTIC_COUNT, COEFFICIENTS
 
 int statistic_count(const problem *setup);
 
+/* Returns what follows a field's name in a random run, such as "_mean". */
+const char *statistic_suffix(int statistic);
+
 /* These list the datasets of a frame, leaving out the coefficients of polynomial chaos. */
 int dataset_count(const problem *setup);
 int nth_dataset(const problem *setup, int n);

@@ -11,13 +11,12 @@ enum { MAX_FRAMES = 100000, DEFAULT_PROBE_INTERVALS = 100 };
 /* Two times are the same if they differ by less than this fraction of the run. */
 static const double time_tolerance = 1e-12;
 
-/* 3 * 0.1 is 0.30000000000000004, but the user means 0.3. */
-static double as_typed(double time)
+double as_typed(double number)
 {
     char digits[32];
-    print_into(digits, sizeof digits, "%.14g", time);
+    print_into(digits, sizeof digits, "%.14g", number);
     const double rounded = parse_number(digits);
-    return fabs(rounded - time) <= DBL_EPSILON * time ? rounded : time;
+    return fabs(rounded - number) <= DBL_EPSILON * number ? rounded : number;
 }
 
 static void add_time(case_reader *reader, output_choice *output, double time)
@@ -139,6 +138,9 @@ void read_output(case_reader *reader, problem *setup)
     if (probes)
         read_probes(reader, probes, setup);
     read_probe_times(reader, section, setup);
+    node *spectra = find_key(section, "spectra");
+    if (spectra)
+        read_frequencies(reader, spectra, setup);
     const node *coefficients = find_key(section, "coefficients");
     setup->output.coefficients = coefficients && read_flag(reader, coefficients);
     require(reader, !setup->output.coefficients || setup->uncertainty.method == METHOD_CHAOS, coefficients,

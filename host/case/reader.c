@@ -18,7 +18,8 @@ static const struct {
     {"scheme", "stepper " FINITE_DIFFERENCE_KEYS " " VOLUME_KEYS " " SPECTRAL_KEYS},
     {"time", "end cfl dt"},
     {"uncertainty", "variables method samples seed degree basis projection"},
-    {"output", "every times fields probes probe_every coefficients compression picture checkpoint_seconds"}};
+    {"output",
+     "every times fields probes probe_every spectra coefficients compression picture checkpoint_seconds"}};
 
 enum { KEYS_LENGTH = 500 };
 

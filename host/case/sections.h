@@ -15,6 +15,10 @@ void read_conditions(case_reader *reader, problem *setup); /* initial and bounda
 void read_exact(case_reader *reader, problem *setup);
 void read_time(case_reader *reader, problem *setup);
 void read_output(case_reader *reader, problem *setup);
+void read_frequencies(case_reader *reader, node *spectra, problem *setup);
+
+/* Rounds a computed positive number to what the user means: 3 * 0.1 is 0.30000000000000004, but means 0.3. */
+double as_typed(double number);
 
 /* Reads a number that must lie above a bound, and returns whether it depends on random variables. `number` is
  * a member of the problem, which each sample sets anew, or NULL if the number is only to be checked. */

@@ -27,8 +27,9 @@ static int is_frame(const struct dirent *entry) { return frame_number(entry->d_n
 
 static int is_result(const struct dirent *entry)
 {
-    static const char *const names[] = {XDMF_NAME,    HISTORY_NAME,    PROBES_NAME,    SUMMARY_NAME,
-                                        PICTURE_NAME, SPACE_TIME_NAME, CHECKPOINT_NAME};
+    static const char *const names[] = {XDMF_NAME,       HISTORY_NAME,         PROBES_NAME,
+                                        SPECTRA_NAME,    SUMMARY_NAME,         PICTURE_NAME,
+                                        SPACE_TIME_NAME, SPECTRA_PICTURE_NAME, CHECKPOINT_NAME};
     char name[sizeof entry->d_name];
     print_into(name, sizeof name, "%s", entry->d_name);
     char *suffix = strrchr(name, '.');

@@ -6,10 +6,12 @@
 #define XDMF_NAME "frames.xdmf"
 #define HISTORY_NAME "history.csv"
 #define PROBES_NAME "probes.h5"
+#define SPECTRA_NAME "spectra.h5"
 #define SUMMARY_NAME "summary.json"
 #define CHECKPOINT_NAME "checkpoint.h5"
 #define LOCK_NAME "run.lock"
 #define PICTURE_NAME "final.png"
+#define SPECTRA_PICTURE_NAME "spectra.png"
 #define SPACE_TIME_NAME "space-time.png"
 
 /* Makes the directory, and keeps other runs out until it is unlocked or we exit. `lock` starts as -1. */

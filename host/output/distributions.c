@@ -9,18 +9,20 @@
 
 static const double levels[QUANTILES] = {0, 0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99, 1};
 
-/* The statistics come first. */
+/* An item is one dataset of each quantity. The statistics come first, and the histogram last. */
 enum { ITEM_QUANTILES = STATISTIC_COUNT, ITEM_EDGES, ITEM_CDF, ITEM_PDF, ITEM_COUNT };
 
 static const struct {
     const char *suffix, *scale;
     int length;
-} items[ITEM_COUNT] = {[ITEM_QUANTILES] = {"quantiles", "quantile", QUANTILES},
-                       [ITEM_EDGES] = {"edges", "edge", BINS + 1},
-                       [ITEM_CDF] = {"cdf", "edge", BINS + 1},
-                       [ITEM_PDF] = {"pdf", "bin", BINS}};
+} items[ITEM_COUNT] = {[ITEM_QUANTILES] = {"_quantiles", "quantile", QUANTILES},
+                       [ITEM_EDGES] = {"_edges", "edge", BINS + 1},
+                       [ITEM_CDF] = {"_cdf", "edge", BINS + 1},
+                       [ITEM_PDF] = {"_pdf", "bin", BINS}};
 
 static int length_of(int item) { return item < STATISTIC_COUNT ? 1 : items[item].length; }
+
+static int items_of(const quantity *what) { return what->has_histogram ? ITEM_COUNT : ITEM_EDGES; }
 
 /* An expansion is sampled at so many points at once. */
 enum { BLOCK = 16 };
@@ -28,22 +30,48 @@ enum { BLOCK = 16 };
 typedef struct {
     const probe_table *table;
     int samples, threads;
-    double *results[ITEM_COUNT]; /* [time][probe][length], of one field */
-    double *values;              /* [time][sample], of one probe */
+    const quantity *what;        /* the one that is being described */
+    double *results[ITEM_COUNT]; /* [n][probe][length] */
+    double *values;              /* [n][sample], of one probe */
     /* These are used only with polynomial chaos. */
     const uint8_t *degrees;
     double *points, *basis; /* [sample][variable]; [mode][BLOCK] */
 } distribution_work;
 
-double distribution_bytes(const probe_table *table)
+bool write_quantity(hid_t file, const quantity *what, const char *suffix, const double *values,
+                    const char *last_axis, int last_length)
 {
-    const output_choice *output = &table->setup->output;
-    double numbers = 0;
-    for (int item = 0; item < ITEM_COUNT; item++)
-        numbers += length_of(item);
-    return (8 * numbers * (table->filled_times + 1) * output->probe_count + 1024.0 * ITEM_COUNT) *
-               output->field_count +
-           8.0 * table->filled_times;
+    const char *const axes[] = {last_axis, what->probes ? "probe" : NULL, what->axis}, *scales[MAX_AXES];
+    const int lengths[] = {last_length, what->probes, what->length};
+    int shape[MAX_AXES] = {0}, dimensions = 0;
+    for (int n = 0; n < COUNT_OF(axes); n++)
+        if (axes[n]) {
+            scales[dimensions] = axes[n];
+            shape[dimensions++] = lengths[n];
+        }
+    char name[64];
+    print_into(name, sizeof name, "%s%s", what->name, suffix);
+    return write_array(file, name, values, dimensions, shape, scales);
+}
+
+bool has_distributions(const probe_table *table)
+{
+    return !is_sampled(table->setup) || table->filled_depth >= 2;
+}
+
+double distribution_bytes(const quantity *quantities, int count)
+{
+    double bytes = 0;
+    for (const quantity *what = quantities; what < quantities + count; what++)
+        for (int item = 0; item < items_of(what); item++)
+            bytes += 8.0 * length_of(item) * (what->length + 1) * columns_of(what) + 1024;
+    return bytes;
+}
+
+/* Returns the samples of one entry of the quantity, or its coefficients of chaos. */
+static const double *stored_values(const distribution_work *work, int n, int probe)
+{
+    return work->table->values + row_of(work->what, n, probe) * (size_t)work->table->depth;
 }
 
 /* Each selection leaves the larger values after it, where the next looks. The interpolation is NumPy's. */
@@ -83,37 +111,37 @@ static void fill_histogram(const double *values, int count, double low, double h
     }
 }
 
-static void sample_expansions(const distribution_work *work, int probe, int k)
+static void sample_expansions(const distribution_work *work, int probe)
 {
-    const probe_table *table = work->table;
-    const uncertainty_choice *choice = &table->setup->uncertainty;
+    const uncertainty_choice *choice = &work->table->setup->uncertainty;
     for (int first = 0; first < work->samples; first += BLOCK) {
         const int count = work->samples - first < BLOCK ? work->samples - first : BLOCK;
         for (int n = 0; n < count; n++)
             evaluate_basis(choice, work->degrees, work->points + (size_t)(first + n) * choice->variable_count,
                            work->basis + n, BLOCK);
 #pragma omp parallel for num_threads(work->threads)
-        for (int time = 0; time < table->filled_times; time++) {
-            const double *coefficients = probe_values(table, time, probe, k), *basis = work->basis;
+        for (int entry = 0; entry < work->what->length; entry++) {
+            const double *coefficients = stored_values(work, entry, probe), *basis = work->basis;
             double sums[BLOCK] = {0};
             for (int mode = 0; mode < choice->modes; mode++, basis += BLOCK)
 #pragma GCC unroll 16
                 for (int n = 0; n < BLOCK; n++)
                     sums[n] += coefficients[mode] * basis[n];
-            memcpy(work->values + (size_t)time * work->samples + first, sums, count * sizeof *sums);
+            memcpy(work->values + (size_t)entry * work->samples + first, sums, count * sizeof *sums);
         }
     }
 }
 
-static void describe_distribution(const distribution_work *work, int time, int probe, int k)
+/* Every statistic of the probes and of the spectra is found here, for one entry at a time. */
+static void describe_distribution(const distribution_work *work, int entry, int probe)
 {
     const problem *setup = work->table->setup;
-    const double *stored = probe_values(work->table, time, probe, k);
-    double *values = work->values + (size_t)time * work->samples, *results[ITEM_COUNT],
+    const double *stored = stored_values(work, entry, probe);
+    double *values = work->values + (size_t)entry * work->samples, *results[ITEM_COUNT] = {0},
            estimates[STATISTIC_COUNT] = {stored[0]};
-    for (int item = 0; item < ITEM_COUNT; item++)
+    for (int item = 0; item < items_of(work->what); item++)
         results[item] =
-            work->results[item] + ((size_t)time * setup->output.probe_count + probe) * length_of(item);
+            work->results[item] + ((size_t)entry * columns_of(work->what) + probe) * length_of(item);
     if (is_sampled(setup)) {
         double sums[MAX_SUMS] = {0};
         add_samples(setup->uncertainty.method, sums, 0, work->samples, stored);
@@ -126,33 +154,31 @@ static void describe_distribution(const distribution_work *work, int time, int p
         *results[n] = estimates[n];
     double *quantiles = results[ITEM_QUANTILES];
     find_quantiles(values, work->samples, quantiles);
-    fill_histogram(values, work->samples, quantiles[0], quantiles[QUANTILES - 1], results[ITEM_EDGES],
-                   results[ITEM_CDF], results[ITEM_PDF]);
+    if (work->what->has_histogram)
+        fill_histogram(values, work->samples, quantiles[0], quantiles[QUANTILES - 1], results[ITEM_EDGES],
+                       results[ITEM_CDF], results[ITEM_PDF]);
 }
 
-static bool write_field(hid_t file, const distribution_work *work, int k)
+static bool write_items(hid_t file, distribution_work *work, const quantity *what, arena *memory)
 {
-    const problem *setup = work->table->setup;
-    const int field = setup->output.fields[k], probes = setup->output.probe_count,
-              times = work->table->filled_times;
-    for (int probe = 0; probe < probes; probe++) {
+    work->what = what;
+    bool good =
+        (work->values = arena_allocate(memory, (size_t)what->length, work->samples * sizeof(double))) != NULL;
+    for (int item = 0; good && item < items_of(what); item++)
+        good = (work->results[item] = arena_allocate(memory, (size_t)what->length * columns_of(what),
+                                                     length_of(item) * sizeof(double))) != NULL;
+    for (int probe = 0; good && probe < columns_of(what); probe++) {
         if (work->degrees)
-            sample_expansions(work, probe, k);
+            sample_expansions(work, probe);
 #pragma omp parallel for num_threads(work->threads)
-        for (int time = 0; time < times; time++)
-            describe_distribution(work, time, probe, k);
+        for (int entry = 0; entry < what->length; entry++)
+            describe_distribution(work, entry, probe);
     }
-    bool good = true;
-    for (int n = 0; good && n < statistic_count(setup); n++)
-        good = write_array(file, label_of(setup, field + MAX_FIELDS * n).name, work->results[n], 2,
-                           (const int[MAX_AXES]){probes, times}, (const char *[]){"probe", "time"});
-    for (int item = ITEM_QUANTILES; good && item < ITEM_COUNT; item++) {
-        char name[64];
-        print_into(name, sizeof name, "%s_%s", setup->fields[field].name, items[item].suffix);
-        good = write_array(file, name, work->results[item], 3,
-                           (const int[MAX_AXES]){length_of(item), probes, times},
-                           (const char *[]){items[item].scale, "probe", "time"});
-    }
+    for (int n = 0; good && n < statistic_count(work->table->setup); n++)
+        good = write_quantity(file, what, statistic_suffix(n), work->results[n], NULL, 0);
+    for (int item = STATISTIC_COUNT; good && item < items_of(what); item++)
+        good = write_quantity(file, what, items[item].suffix, work->results[item], items[item].scale,
+                              length_of(item));
     return good;
 }
 
@@ -170,24 +196,27 @@ static bool prepare_chaos(distribution_work *work, arena *memory)
     return true;
 }
 
-bool write_distributions(hid_t file, const probe_table *table, int threads)
+bool write_distributions(hid_t file, const probe_table *table, const quantity *quantities, int count,
+                         int threads)
 {
     const problem *setup = table->setup;
-    const size_t times = (size_t)table->filled_times;
     arena memory = {0};
     distribution_work work = {.table = table,
                               .samples = is_sampled(setup) ? table->filled_depth : setup->uncertainty.samples,
                               .threads = threads};
-    bool good = (work.values = arena_allocate(&memory, times * work.samples, sizeof(double))) != NULL;
-    for (int item = 0; good && item < ITEM_COUNT; item++)
-        good = (work.results[item] = arena_allocate(&memory, times * setup->output.probe_count,
-                                                    length_of(item) * sizeof(double))) != NULL;
-    good = good && (is_sampled(setup) || prepare_chaos(&work, &memory)) &&
-           write_attribute(file, "samples", H5T_NATIVE_INT, &work.samples) &&
-           write_array(file, "quantile", levels, 1, (const int[MAX_AXES]){QUANTILES}, NULL) &&
-           write_counting_scale(file, "edge", BINS + 1) && write_counting_scale(file, "bin", BINS);
-    for (int k = 0; good && k < setup->output.field_count; k++)
-        good = write_field(file, &work, k);
+    bool histograms = false;
+    for (int n = 0; n < count; n++)
+        histograms |= quantities[n].has_histogram;
+    bool good = (is_sampled(setup) || prepare_chaos(&work, &memory)) &&
+                write_attribute(file, "samples", H5T_NATIVE_INT, &work.samples) &&
+                write_array(file, "quantile", levels, 1, (const int[MAX_AXES]){QUANTILES}, NULL) &&
+                (!histograms ||
+                 (write_counting_scale(file, "edge", BINS + 1) && write_counting_scale(file, "bin", BINS)));
+    for (int n = 0; good && n < count; n++) {
+        arena own = {0};
+        good = write_items(file, &work, &quantities[n], &own);
+        arena_free(&own);
+    }
     arena_free(&memory);
     return good;
 }

@@ -5,7 +5,7 @@
 #include "host/case/fields.h"
 
 /* Each kind of file has a format version of its own. */
-enum { FRAME_FORMAT = 1, PROBES_FORMAT = 1, CHECKPOINT_FORMAT = 1 };
+enum { FRAME_FORMAT = 1, PROBES_FORMAT = 1, SPECTRA_FORMAT = 1, CHECKPOINT_FORMAT = 1 };
 
 /* A guarded file has checksums on its structure, for which readers need HDF5 1.10. A durable one is also on
  * the disk before it gets its name. */

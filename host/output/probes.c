@@ -24,19 +24,24 @@ ms_status record_probes(probe_series *series, const solver *method, double time,
                : MS_OK;
 }
 
-static bool write_probe_axes(hid_t file, const problem *setup, const double *times, int time_count)
+bool write_probe_positions(hid_t file, const problem *setup)
 {
     const output_choice *output = &setup->output;
     const int shape[MAX_AXES] = {output->probe_count};
     double values[MAX_PROBES];
-    bool good = write_counting_scale(file, "probe", output->probe_count) &&
-                write_array(file, "time", times, 1, (const int[MAX_AXES]){time_count}, NULL);
+    bool good = write_counting_scale(file, "probe", output->probe_count);
     for (int axis = 0; good && axis < setup->grid.dimensions; axis++) {
         for (int n = 0; n < output->probe_count; n++)
             values[n] = output->probes[n][axis];
         good = write_array(file, axis_names[axis], values, 1, shape, (const char *[]){"probe"});
     }
     return good;
+}
+
+static bool write_probe_axes(hid_t file, const problem *setup, const double *times, int time_count)
+{
+    return write_array(file, "time", times, 1, (const int[MAX_AXES]){time_count}, NULL) &&
+           write_probe_positions(file, setup);
 }
 
 typedef struct {
@@ -57,23 +62,43 @@ static bool write_series(hid_t file, void *context)
     return good;
 }
 
+typedef struct {
+    const solver *method;
+    quantity fields[MAX_FIELDS];
+} random_probes_job;
+
 static bool write_random_series(hid_t file, void *context)
 {
-    const solver *method = context;
-    const probe_table *table = method->random_probes;
-    return write_probe_axes(file, method->setup, table->times, table->filled_times) &&
-           write_distributions(file, table, method->threads);
+    const random_probes_job *job = context;
+    const probe_table *table = job->method->random_probes;
+    return write_probe_axes(file, table->setup, table->times, table->filled_times) &&
+           write_distributions(file, table, job->fields, table->setup->output.field_count,
+                               job->method->threads);
 }
 
 static ms_status save_random_probes(const solver *method, const char *directory, ms_error *error)
 {
     const probe_table *table = method->random_probes;
-    if (!table->filled_times || (is_sampled(method->setup) && table->filled_depth < 2))
+    const output_choice *output = &method->setup->output;
+    if (!table->filled_times || !has_distributions(table))
         return MS_OK;
+    random_probes_job job = {.method = method};
+    for (int k = 0; k < output->field_count; k++) {
+        quantity *field = &job.fields[k];
+        *field = (quantity){.axis = "time",
+                            .length = table->filled_times,
+                            .probes = output->probe_count,
+                            .first = (size_t)k,
+                            .stride = (size_t)output->probe_count * output->field_count,
+                            .probe_stride = (size_t)output->field_count,
+                            .has_histogram = true};
+        print_into(field->name, sizeof field->name, "%s", method->setup->fields[output->fields[k]].name);
+    }
     file_path path;
     TRY(make_path(&path, error, "%s/" PROBES_NAME, directory));
-    return write_hdf5_file(path.text, PROBES_FORMAT, method->setup, distribution_bytes(table), FILE_PLAIN,
-                           write_random_series, (void *)method, error);
+    const double bytes = distribution_bytes(job.fields, output->field_count) + 8.0 * table->filled_times;
+    return write_hdf5_file(path.text, PROBES_FORMAT, method->setup, bytes, FILE_PLAIN, write_random_series,
+                           &job, error);
 }
 
 ms_status save_probes(probe_series *series, const solver *method, const char *directory, bool last,

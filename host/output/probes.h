@@ -1,6 +1,7 @@
 /* probes.h5: the fields at the case's probes after every step. */
 #pragma once
 
+#include "host/output/hdf5_file.h"
 #include "host/stepping/solver.h"
 
 /* The readings so far, which start as {0}. */
@@ -16,6 +17,9 @@ ms_status record_probes(probe_series *series, const solver *method, double time,
  * some fraction. A random run writes its distributions instead, and only the last time. */
 ms_status save_probes(probe_series *series, const solver *method, const char *directory, bool last,
                       ms_error *error);
+
+/* Writes the scale `probe`, and the probes' coordinates along it. */
+bool write_probe_positions(hid_t file, const problem *setup);
 
 void serialise_probes(probe_series *series, const problem *setup, serialiser *store);
 

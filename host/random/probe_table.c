@@ -26,10 +26,10 @@ size_t probe_table_bytes(const problem *setup)
 
 size_t distribution_work_bytes(const problem *setup)
 {
-    const int times = times_in(setup, setup->end_time);
-    return times ? sizeof(double) * setup->uncertainty.samples *
-                       (times + (is_sampled(setup) ? 0 : setup->uncertainty.variable_count))
-                 : 0;
+    const int length = (int)fmax(times_in(setup, setup->end_time), setup->output.frequency_count);
+    return length ? sizeof(double) * setup->uncertainty.samples *
+                        (length + (is_sampled(setup) ? 0 : setup->uncertainty.variable_count))
+                  : 0;
 }
 
 ms_status make_probe_table(const problem *setup, arena *memory, probe_table *table, ms_error *error)

@@ -8,6 +8,7 @@
 #include "host/case/case.h"
 #include "host/case/equation.h"
 #include "host/exact/exact.h"
+#include "host/output/spectra.h"
 #include "host/output/summary.h"
 
 /* Where the next failure should be described. */
@@ -153,6 +154,7 @@ static void conclude(run_state *run)
     if (!run->first)
         return;
     (void)save_probes(&run->probes, simulation->method, run->run_options.directory, true, first_failure(run));
+    (void)save_spectra(simulation->method, run->run_options.directory, first_failure(run));
     (void)close_history(&run->history, first_failure(run));
     const bool good = run->failure.status == MS_OK;
     run_summary summary = {.status = !good ? "failed"

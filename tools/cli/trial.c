@@ -143,7 +143,7 @@ static int is_result(const struct dirent *entry)
 {
     const char *name = entry->d_name;
     return strncmp(name, "frame_", 6) == 0 || strcmp(name, "history.csv") == 0 ||
-           strcmp(name, "probes.h5") == 0;
+           strcmp(name, "probes.h5") == 0 || strcmp(name, "spectra.h5") == 0;
 }
 
 static ms_status compare_directories(char directories[SIDES][PATH_MAX], verdict *found, ms_error *error)
