@@ -248,7 +248,9 @@ MS_API ms_status ms_converge(const ms_case *description, const ms_options *optio
 /* ---- Pictures ---- */
 
 typedef struct {
-    const char *field; /* default: the frame's first field, or in 1D all of them */
+    /* The default is the frame's first field, or in 1D all of them. "spectra", or the name of one such as
+     * "reflectance" or "Ez_amplitude", draws from the spectra of an output directory. */
+    const char *field;
     int contours;
     bool schlieren;
     int probe;       /* counted from 1; draws that probe's series or distribution, from an output directory */

@@ -8,6 +8,7 @@
 #include "host/case/case.h"
 #include "host/case/equation.h"
 #include "host/exact/exact.h"
+#include "host/output/picture/pictures.h"
 #include "host/output/spectra.h"
 #include "host/output/summary.h"
 
@@ -173,6 +174,11 @@ static ms_status draw_pictures(const char *directory, bool space_time, ms_error 
     file_path png;
     TRY(make_path(&png, error, "%s/" PICTURE_NAME, directory));
     TRY(ms_plot(directory, png.text, NULL, error));
+    file_path spectra;
+    TRY(make_path(&spectra, error, "%s/" SPECTRA_NAME, directory));
+    TRY(make_path(&png, error, "%s/" SPECTRA_PICTURE_NAME, directory));
+    if (access(spectra.text, F_OK) == 0)
+        TRY(ms_plot(directory, png.text, &(ms_plot_options){.field = ALL_SPECTRA}, error));
     TRY(make_path(&png, error, "%s/" SPACE_TIME_NAME, directory));
     return space_time ? ms_plot(directory, png.text, &(ms_plot_options){.space_time = true}, error) : MS_OK;
 }

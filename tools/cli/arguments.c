@@ -29,7 +29,7 @@ static const struct {
              {'N', "cells", "N,N,...", "the grids, by their cells along x; other axes keep in proportion"},
              {'R', "scheme", "NAME", "only this reconstruction"},
              {'j', "json", NULL, "print JSON instead of a table"},
-             {'F', "field", "NAME", "the field to draw (default: the first; in 1D all)"},
+             {'F', "field", "NAME", "the field to draw, or spectra (default: the first; in 1D all)"},
              {'B', "probe", "N", "draw the N-th probe over time; in a random run, its quantiles and CDF"},
              {'C', "contours", "N", "add N contour lines"},
              {'S', "schlieren", NULL, "shade by the steepness of the field"},

@@ -23,6 +23,16 @@ ms_status draw_profiles(const open_frame *frame, const int *fields, int count, c
 ms_status draw_probe(const open_frame *frame, const char *path, int field, int probe, const char *png,
                      ms_error *error);
 
+/* This name stands for the reflectance and the transmittance, or else the first field's amplitudes. */
+#define ALL_SPECTRA "spectra"
+
+/* Tells whether a name is that, or the name of a quantity that a file of spectra might hold. */
+bool names_spectra(const problem *setup, const char *name);
+
+/* Draws what such a name stands for. With a `probe` of -1, a transform is drawn at the first few probes. */
+ms_status draw_spectra(const problem *setup, const char *path, const char *name, int probe, const char *png,
+                       ms_error *error);
+
 /* The frames of an output directory; `last` is 0 for a lone frame. */
 typedef struct {
     const char *directory;

@@ -34,11 +34,28 @@ cairo_t *new_frame_figure(const open_frame *frame, int width, int height)
     return figure;
 }
 
+static ms_status path_beside(const open_frame *frame, const char *name, file_path *path, ms_error *error)
+{
+    const char *slash = strrchr(frame->path, '/');
+    return make_path(path, error, "%.*s%s", slash ? (int)(slash + 1 - frame->path) : 0, frame->path, name);
+}
+
 static ms_status plot_frame(const open_frame *frame, frame_series series, const char *png,
                             const ms_plot_options *options, ms_error *error)
 {
     const output_choice *output = &frame->setup->output;
     int field = output->fields[0];
+    file_path path;
+    if (options->probe < 0 || options->probe > output->probe_count)
+        return FAIL(error, MS_BAD_INPUT,
+                    "there is no probe %d: the case has %d under output.probes, counted from 1",
+                    options->probe, output->probe_count);
+    if (options->field && names_spectra(frame->setup, options->field)) {
+        if (options->contours || options->schlieren || options->space_time)
+            return FAIL(error, MS_BAD_INPUT, "spectra have no contours, schlieren or space-time picture");
+        TRY(path_beside(frame, SPECTRA_NAME, &path, error));
+        return draw_spectra(frame->setup, path.text, options->field, options->probe - 1, png, error);
+    }
     if (options->field)
         TRY(find_dataset(frame->setup, options->field, &field, error));
     if (options->space_time)
@@ -46,14 +63,7 @@ static ms_status plot_frame(const open_frame *frame, frame_series series, const 
                    ? FAIL(error, MS_BAD_INPUT, "a space-time picture has no probe, contours or schlieren")
                    : draw_space_time(frame, series, field, png, error);
     if (options->probe) {
-        const char *slash = strrchr(frame->path, '/');
-        file_path path;
-        TRY(make_path(&path, error, "%.*s" PROBES_NAME, slash ? (int)(slash + 1 - frame->path) : 0,
-                      frame->path));
-        if (options->probe < 0 || options->probe > output->probe_count)
-            return FAIL(error, MS_BAD_INPUT,
-                        "there is no probe %d: the case has %d under output.probes, counted from 1",
-                        options->probe, output->probe_count);
+        TRY(path_beside(frame, PROBES_NAME, &path, error));
         if (options->contours || options->schlieren || field >= MAX_FIELDS)
             return FAIL(error, MS_BAD_INPUT,
                         "a probe is drawn for a whole field, without contours or schlieren");

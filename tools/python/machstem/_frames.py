@@ -11,7 +11,10 @@ if TYPE_CHECKING:
 
 
 def open(results: Path) -> "xarray.Dataset":
-    """The frames of an output directory over `time`, read only as they are used; or one frame, or `probes.h5`."""
+    """The frames of an output directory over `time`, read only as they are used.
+
+    It also takes one frame, `probes.h5` or `spectra.h5`.
+    """
     from ._datasets import read_file, read_series
 
     path = pathlib.Path(results).absolute()

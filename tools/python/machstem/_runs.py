@@ -81,7 +81,7 @@ def plot(
     probe: int = 0,
     space_time: bool = False,
 ) -> pathlib.Path:
-    """Draws as `machstem plot` does. Probes count from 1."""
+    """Draws as `machstem plot` does. Probes count from 1, and `field="spectra"` draws the spectra."""
     options = PlotOptions(encoded(field) if field else None, contours, schlieren, probe, space_time)
     call("ms_plot", encoded(frame_or_directory), encoded(png), byref(options))
     return pathlib.Path(png)
