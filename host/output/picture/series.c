@@ -90,7 +90,7 @@ bool draw_series(cairo_t *figure, panel *area, series_source *source)
     /* Each point has `stride` rising values. A band goes from one of `lower` to its mirror image. */
     static const struct {
         int stride, bands, lower[3];
-    } layouts[] = {[SPREAD_NONE] = {1},
+    } layouts[] = {[SPREAD_NONE] = {.stride = 1},
                    [SPREAD_QUANTILES] = {QUANTILES, 3, {0, 2, 3}},
                    [SPREAD_DEVIATIONS] = {DEVIATION_CURVES, 2, {0, 1}}};
     const spread_kind spread = spread_of(source);
