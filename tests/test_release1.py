@@ -6,6 +6,7 @@ import tarfile
 
 import h5py
 import pytest
+import yaml
 from support import ROOT, Results, assert_same_to_rounding
 
 RELEASE = ROOT / "tests/release1"
@@ -63,3 +64,37 @@ def test_its_python_script_runs(machstem, python_environment):
         [sys.executable, RELEASE / "script.py"], cwd=machstem.directory, env=environment, check=True
     )
     assert (machstem.directory / "p.png").exists()
+
+
+def stored_case(results):
+    with h5py.File(results.directory / "checkpoint.h5") as file:
+        return yaml.safe_load(file.attrs["case_text"])
+
+
+@pytest.mark.parametrize("name", ["maxwell"])
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_its_checkpoints_keep_their_defaults_through_further_stops(machstem, recorded, ranks):
+    if ranks > 1 and not (machstem.build / "lib/libmachstem_mpi.so").exists():
+        pytest.skip("this build has no MPI")
+    stopped, description = Results(recorded / "stopped", None), (recorded / "case.yaml").read_text()
+    refused = machstem.run(description, "--set", "equation.averaging=true", resume=stopped, code=2)
+    assert "is of another case, in which this is false" in refused.process.stderr
+    for arguments in (["--max-steps", 1], ["--max-steps", 1, "--set", "equation.averaging=false"], []):
+        resumed = machstem.run(description, *arguments, resume=stopped, ranks=ranks)
+        assert resumed.process.stderr.count("with equation.averaging: false") == ("--set" not in arguments)
+        assert stored_case(resumed)["equation"]["averaging"] is False
+    resumed.frames = resumed.frames[-1:]
+    assert_same_to_rounding(Results(recorded / "finished", None), resumed, 1e-9)
+
+
+@pytest.mark.parametrize("name", ["maxwell"])
+def test_a_checkpoint_without_a_state_keeps_its_defaults_and_a_new_run_does_not(machstem, package, recorded):
+    with h5py.File(recorded / "stopped/checkpoint.h5", "r+") as file:
+        file.attrs.modify("has_state", 0)
+    for arguments, averaging in (
+        ({"resume": True}, False),
+        ({"force": True}, True),
+        ({"resume": True}, True),
+    ):
+        results = package.run(recorded / "case.yaml", recorded / "stopped", backend="cpu", **arguments)
+        assert stored_case(results)["equation"]["averaging"] is averaging

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "host/case/earlier_defaults.h"
+
 /* A resumed run may change these keys, because they have no effect on the steps already taken. */
 static bool may_differ(const node *entry)
 {
@@ -46,12 +48,12 @@ static ms_status compare_nodes(const node *now, const node *earlier, const char 
     return MS_OK;
 }
 
-/* Validating the earlier case fills in the defaults of keys that are newer than it. */
+/* Validating the earlier case fills in the defaults of the other keys that are newer than it. */
 ms_status compare_cases(const problem *setup, const char *earlier, const char *source, ms_error *error)
 {
     ms_case *description = NULL;
     problem *before = NULL;
-    ms_status status = ms_case_parse(earlier, source, &description, error);
+    ms_status status = parse_stored_case(earlier, source, &description, error);
     if (status == MS_OK)
         status = problem_create(description, setup->mesh_file ? &setup->extent : NULL, &before, error);
     if (status == MS_OK)

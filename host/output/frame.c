@@ -6,6 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "host/case/earlier_defaults.h"
 #include "host/output/frame_mesh.h"
 #include "host/random/basis.h"
 
@@ -170,7 +171,7 @@ static ms_status read_case(open_frame *frame, ms_error *error)
     ms_case *description = NULL;
     ms_status status =
         errno == ENOMEM ? OUT_OF_MEMORY(error)
-        : yaml          ? ms_case_parse(yaml, frame->path, &description, error)
+        : yaml          ? parse_stored_case(yaml, frame->path, &description, error)
                : FAIL(error, MS_BAD_INPUT, "%s: the frame has lost its 'case' attribute", frame->path);
     if (status == MS_OK)
         status = read_problem(frame, description, error);

@@ -6,6 +6,7 @@
 
 #include "host/base/machine.h"
 #include "host/case/compare.h"
+#include "host/case/earlier_defaults.h"
 #include "host/mesh/polygons.h"
 #include "host/run/run.h"
 
@@ -20,15 +21,22 @@ bool wants_checkpoints(const run_state *run)
            !(run->simulation->statistics.samples && run->run_options.max_steps);
 }
 
-static void serialise_case(const problem *setup, serialiser *store)
+/* Returns the text that was saved or restored, for the caller to free. */
+static char *serialise_case_text(const char *yaml, serialiser *store)
 {
-    int length = (int)strlen(setup->yaml);
+    int length = (int)strlen(yaml);
     serialise_int(store, "case_length", &length, LONGEST_CASE);
-    char *text = is_restoring(store) ? calloc((size_t)length + 1, 1) : strdup(setup->yaml);
+    char *text = is_restoring(store) ? calloc((size_t)length + 1, 1) : strdup(yaml);
     if (!text)
         (void)OUT_OF_MEMORY(&store->failure);
     else
         serialise_text(store, "case_text", text, (size_t)length + 1);
+    return text;
+}
+
+static void serialise_case(const problem *setup, serialiser *store)
+{
+    char *text = serialise_case_text(setup->yaml, store);
     if (is_restoring(store))
         (void)compare_cases(setup, text, store->path, &store->failure);
     free(text);
@@ -144,6 +152,31 @@ ms_status save_checkpoint(run_state *run, ms_error *error)
         status = write_checkpoint(run, true, error);
     end_gathering(&reader);
     run->last_checkpoint = wall_seconds();
+    return status;
+}
+
+/* A checkpoint that cannot be read changes nothing here. Restoring it will say what is wrong with it. */
+ms_status adopt_checkpoint_defaults(const run_state *run, ms_case *description, ms_error *error)
+{
+    file_path path;
+    TRY(make_path(&path, error, "%s/" CHECKPOINT_NAME, run->run_options.directory));
+    if (access(path.text, R_OK) != 0)
+        return MS_OK;
+    const hdf5_errors errors = lock_hdf5();
+    serialiser store = {.mode = SERIALISER_RESTORING,
+                        .file = H5Fopen(path.text, H5F_ACC_RDONLY, H5P_DEFAULT),
+                        .path = path.text};
+    char *text = serialise_case_text("", &store);
+    close_handle(store.file);
+    unlock_hdf5(errors);
+    ms_case *stored = NULL;
+    const ms_status read =
+        is_restoring(&store) ? parse_stored_case(text, path.text, &stored, NULL) : store.failure.status;
+    const ms_status status = read == MS_OK ? keep_earlier_defaults(stored, description, &run->options, error)
+                             : read == MS_NO_RESOURCES ? OUT_OF_MEMORY(error)
+                                                       : MS_OK;
+    ms_case_free(stored);
+    free(text);
     return status;
 }
 

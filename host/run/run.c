@@ -210,6 +210,19 @@ static void carry_out(run_state *run, ms_statistics *statistics)
     unlock_directory(run->run_options.directory, run->lock);
 }
 
+/* The caller's case stays as it is, because setting a key of the copy first copies the tree. */
+static ms_status create_for_run(run_state *run, const ms_case *description, ms_error *error)
+{
+    communicator *all = run->run_options.ranks;
+    ms_case copy = *description;
+    copy.memory = (arena){0};
+    ms_status status = run->run_options.resume ? adopt_checkpoint_defaults(run, &copy, error) : MS_OK;
+    if (status == MS_OK)
+        status = create_simulation(&copy, &run->options, all, &run->simulation, error);
+    arena_free(&copy.memory);
+    return status;
+}
+
 ms_status ms_run(const ms_case *description, const ms_options *options, const ms_run_options *run_options,
                  ms_statistics *statistics, ms_error *error)
 {
@@ -227,7 +240,7 @@ ms_status ms_run(const ms_case *description, const ms_options *options, const ms
                        : run.run_options.resume && run.run_options.force
                            ? FAIL(&run.failure, MS_BAD_INPUT,
                                   "--resume keeps the results and --force removes them; give only one")
-                           : create_simulation(description, &run.options, all, &run.simulation, &run.failure);
+                           : create_for_run(&run, description, &run.failure);
     if ((status = agree_on_error(all, status, &run.failure)) == MS_OK) {
         if (run.simulation)
             carry_out(&run, statistics);

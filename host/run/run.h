@@ -41,6 +41,9 @@ bool wants_checkpoints(const run_state *run);
 /* The first rank writes this before any other file. It holds only the case, so any run can be resumed. */
 ms_status save_first_checkpoint(run_state *run, ms_error *error);
 
+/* Gives the case that is to be resumed the defaults that its checkpoint began with. All ranks call this. */
+ms_status adopt_checkpoint_defaults(const run_state *run, ms_case *description, ms_error *error);
+
 /* All ranks call these. Both overwrite the snapshot, and the second sets `resumed` if it finds a state. */
 ms_status save_checkpoint(run_state *run, ms_error *error);
 ms_status restore_checkpoint(run_state *run, ms_error *error);
