@@ -55,7 +55,7 @@ typedef enum {
 /* slot[target] = operation(slot[operand[0]], ...). OP_VARIABLE reads variable operand[0]. */
 typedef struct {
     uint8_t operation, target, operand[3];
-    uint8_t random; /* 1 + the random variable whose value this constant is, or 0 */
+    uint16_t random; /* 1 + the random variable whose value this constant is, or 0 */
     double constant;
 } instruction;
 

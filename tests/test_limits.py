@@ -63,7 +63,7 @@ LIMITS = {
         "limit is 100000 frames",
     ),
     "probes": (lambda n: GAS | {"output": {"probes": [0.5] * n}}, 1000, "limit is 1000 probes"),
-    "variables": (lambda n: with_variables(n, "chaos", degree=0), 250, "limit is 250 variables"),
+    "variables": (lambda n: with_variables(n, "chaos", degree=0), 1000, "limit is 1000 variables"),
     "degree": (lambda n: with_variables(1, "chaos", degree=n), 63, "from 0 to 63"),
     "interfaces": (lambda n: with_media(*({} for _ in range(n + 1))), 1000, "limit is 1000 interfaces"),
 }

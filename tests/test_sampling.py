@@ -229,7 +229,7 @@ def test_pictures_of_fields_and_probes(machstem, name):
     [
         ({"uncertainty": uncertain("sobol", {"driving": [-0.1, 2]})}, "must be above 0 (in sample "),
         ({"uncertainty": uncertain("sobol", {"driving": [2, 1]})}, "the lower end, 2, must be below"),
-        ({"uncertainty": {"variables": {"driving": {"uniform": None, "normal": [0, 1]}}}}, "driving.normal: unknown key"),
+        ({"uncertainty": {"variables": {"driving": {"uniform": None, "gamma": [0, 1]}}}}, "driving.gamma: unknown key"),
         ({"uncertainty": {"variables": {"driving": [0, 1]}}}, "expected a distribution"),
         ({"uncertainty": uncertain("sobol", {"x": [0, 1]})}, "choose another name"),
         ({"uncertainty": {"samples": 1}}, "whole number from 2"),

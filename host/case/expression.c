@@ -91,7 +91,7 @@ int emit_bytecode(const expression *graph, int result, instruction *code)
             code[length].operand[k] = t->code == OP_VARIABLE ? (uint8_t)t->constant : slot_of[t->operand[k]];
         if (t->code == OP_VARIABLE && t->constant >= VARIABLE_COUNT)
             code[length] = (instruction){
-                OP_CONSTANT, (uint8_t)slot, {0}, (uint8_t)(t->constant - VARIABLE_COUNT + 1), 0};
+                OP_CONSTANT, (uint8_t)slot, {0}, (uint16_t)(t->constant - VARIABLE_COUNT + 1), 0};
         length++;
     }
     return length;

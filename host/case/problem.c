@@ -75,7 +75,6 @@ static ms_status read_problem(const node *root, const mesh_extent *extent, probl
     case_reader reader = {.memory = &setup->memory,
                           .root = copy_tree(&setup->memory, root),
                           .graph = calloc(1, sizeof(expression)),
-                          .used = setup->uncertainty.used,
                           .nothing = {.text = "", .location = root->location},
                           .error = error};
     setup->root = reader.root;

@@ -6,12 +6,94 @@
 #include "host/case/sections.h"
 #include "kernels/math/evaluate.h"
 
+enum { SEARCH_INTERVALS = 32, SEARCH_SWEEPS = 2 };
+
 struct random_parameter {
     formula value;
     const node *at;
     double above;
     ptrdiff_t offset; /* of its number in the problem, or -1 */
 };
+
+/* A search for the values of the variables at which a parameter is least. */
+typedef struct {
+    const uncertainty_choice *choice;
+    instruction code[MAX_TERMS];
+    int length;
+    bool uses[MAX_RANDOM_VARIABLES];
+    double values[MAX_RANDOM_VARIABLES];
+} minimum_search;
+
+/* A value that is not finite counts as the least of all. */
+static double parameter_at(minimum_search *search)
+{
+    bind_variables(search->code, search->length, search->values);
+    const double number =
+        evaluate(search->code, (formula){0, search->length}, (const double[VARIABLE_COUNT]){0});
+    return isfinite(number) ? number : -INFINITY;
+}
+
+/* Moves one variable to the point of its range where the parameter is least, and returns that value. */
+static double minimise_along(minimum_search *search, int n)
+{
+    double least = parameter_at(search), best = search->values[n];
+    for (int k = 0; k <= SEARCH_INTERVALS; k++) {
+        const double share = (double)k / SEARCH_INTERVALS;
+        search->values[n] = (1 - share) * search->choice->lowest[n] + share * search->choice->highest[n];
+        const double number = parameter_at(search);
+        if (number < least) {
+            least = number;
+            best = search->values[n];
+        }
+    }
+    search->values[n] = best;
+    return least;
+}
+
+/* Coordinate descent, from the middle and from two corners. It stops at values that break the bound, so it
+ * never blames a good case. What it misses is still caught in the sample where it happens. */
+static bool can_break_bound(minimum_search *search, double above)
+{
+    const uncertainty_choice *choice = search->choice;
+    const double *starts[] = {choice->middle, choice->lowest, choice->highest};
+    for (int start = 0; start < COUNT_OF(starts); start++) {
+        memcpy(search->values, starts[start], (size_t)choice->variable_count * sizeof(double));
+        for (int sweep = 0; sweep < SEARCH_SWEEPS; sweep++)
+            for (int n = 0; n < choice->variable_count; n++)
+                if (search->uses[n] && minimise_along(search, n) <= above)
+                    return true;
+    }
+    return false;
+}
+
+/* Uniform variables never reach the ends of their ranges, so where they stand alone, only their samples are
+ * checked. */
+static void check_range(case_reader *reader, const problem *setup, const struct random_parameter *parameter)
+{
+    const uncertainty_choice *choice = &setup->uncertainty;
+    minimum_search search = {.choice = choice, .length = parameter->value.length};
+    bool all_uniform = true;
+    for (int n = 0; n < search.length; n++) {
+        const int variable = (search.code[n] = reader->code[parameter->value.first + n]).random - 1;
+        if (variable >= 0) {
+            search.uses[variable] = true;
+            all_uniform &= choice->distributions[variable].kind == INPUT_UNIFORM;
+        }
+    }
+    if (all_uniform || !can_break_bound(&search, parameter->above))
+        return;
+    char where[200] = "", fault[80] = "is not finite";
+    for (int n = 0; n < choice->variable_count; n++)
+        if (search.uses[n])
+            print_into(where + strlen(where), sizeof where - strlen(where), "%s%s = %g", *where ? ", " : "",
+                       choice->names[n], search.values[n]);
+    if (isfinite(parameter_at(&search)))
+        print_into(fault, sizeof fault, "must be above %g, but is %g", parameter->above,
+                   parameter_at(&search));
+    require(reader, false, parameter->at,
+            "%s at %s, which a sample can reach; narrow the variable's range with 'within: [a, b]'%s", fault,
+            where, parameter->above == 0 ? ", or take a lognormal one, which is always positive" : "");
+}
 
 bool read_parameter(case_reader *reader, problem *setup, const node *value, double above, double *number)
 {
@@ -26,6 +108,7 @@ bool read_parameter(case_reader *reader, problem *setup, const node *value, doub
     setup->conditions.code = reader->code;
     if (random_variable_in(setup, parameter.value, 0) < 0)
         return false;
+    check_range(reader, setup, &parameter);
     struct random_parameter *all =
         allocated(reader, arena_grow(reader->memory, setup->random_parameters,
                                      (size_t)setup->random_parameter_count, sizeof *all));

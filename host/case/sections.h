@@ -20,6 +20,10 @@ void read_frequencies(case_reader *reader, node *spectra, problem *setup);
 /* Rounds a computed positive number to what the user means: 3 * 0.1 is 0.30000000000000004, but means 0.3. */
 double as_typed(double number);
 
+/* These append a variable to a case's. The first reads its distribution from an entry of `variables`. */
+void read_random_number(case_reader *reader, node *entry, input_kind kind, uncertainty_choice *choice);
+void add_normal_variable(uncertainty_choice *choice, const char *name, double deviation);
+
 /* Reads a number that must lie above a bound, and returns whether it depends on random variables. `number` is
  * a member of the problem, which each sample sets anew, or NULL if the number is only to be checked. */
 bool read_parameter(case_reader *reader, problem *setup, const node *value, double above, double *number);

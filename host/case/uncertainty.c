@@ -8,7 +8,10 @@ enum { MAX_SAMPLES = 1000000000 };
 const char *const method_names[] = {
     [METHOD_CHAOS] = "chaos", [METHOD_MONTE_CARLO] = "monte-carlo", [METHOD_SOBOL] = "sobol"};
 
-void name_random_variables(case_reader *reader, problem *setup)
+static const char *const input_kind_names[] = {
+    [INPUT_UNIFORM] = "uniform", [INPUT_NORMAL] = "normal", [INPUT_LOGNORMAL] = "lognormal"};
+
+void name_random_variables(case_reader *reader, UNUSED problem *setup)
 {
     if (!find_key(reader->root, "uncertainty"))
         return;
@@ -25,26 +28,52 @@ void name_random_variables(case_reader *reader, problem *setup)
         for (const node *constant = constants ? constants->first : NULL; constant; constant = constant->next)
             require(reader, !constant->key || strcmp(constant->key, variable->key) != 0, variable,
                     "this is a constant too; remove one of the two");
-        setup->uncertainty.names[setup->uncertainty.variable_count++] = variable->key;
     }
     reader->scope.random = variables;
 }
 
-static void read_range(case_reader *reader, node *variable, double *middle, double *radius)
+static void *allocate_array(case_reader *reader, int count, size_t size)
 {
-    require(reader, variable->kind == NODE_MAP, variable,
-            "expected a distribution, such as {uniform: [0, 1]}");
-    expect_keys(reader, variable, "uniform");
-    node *range = required_value(reader, variable, "uniform", "[0, 1]");
-    if (!expect_entries(reader, range, 2, "[lower, upper]"))
-        return;
-    const double lower = read_number(reader, entry_at(range, 0)),
-                 upper = read_number(reader, entry_at(range, 1));
-    require(reader, lower < upper, range,
-            "the lower end, %g, must be below the upper, %g; a fixed value belongs under 'constants'", lower,
-            upper);
-    *middle = lower / 2 + upper / 2;
-    *radius = upper / 2 - lower / 2;
+    return allocated(reader, arena_allocate(reader->memory, (size_t)count, size));
+}
+
+static input_kind read_kind(case_reader *reader, node *entry)
+{
+    require(reader, entry->kind == NODE_MAP && entry->first, entry,
+            "expected a distribution, such as {uniform: [0, 1]} or {normal: [0, 1]}");
+    expect_keys(reader, entry, "uniform normal lognormal within");
+    int kind = -1;
+    for (int n = 0; n < COUNT_OF(input_kind_names); n++)
+        if (find_key(entry, input_kind_names[n])) {
+            require(reader, kind < 0, entry, "give only one distribution");
+            kind = n;
+        }
+    require(reader, kind >= 0, entry, "'within' needs a distribution beside it, such as 'normal: [0, 1]'");
+    if (kind != INPUT_NORMAL && kind != INPUT_LOGNORMAL)
+        forbid_key(reader, entry, "within", "applies only to a normal or lognormal variable");
+    return kind < 0 ? INPUT_UNIFORM : (input_kind)kind;
+}
+
+static void read_inputs(case_reader *reader, problem *setup)
+{
+    uncertainty_choice *choice = &setup->uncertainty;
+    const node *variables = reader->scope.random;
+    choice->inputs = allocate_array(reader, variables->count, sizeof *choice->inputs);
+    choice->names = allocate_array(reader, MAX_RANDOM_VARIABLES, sizeof *choice->names);
+    choice->distributions = allocate_array(reader, MAX_RANDOM_VARIABLES, sizeof *choice->distributions);
+    choice->used = allocate_array(reader, MAX_RANDOM_VARIABLES, sizeof *choice->used);
+    double **numbers[] = {&choice->middle, &choice->lowest, &choice->highest, &choice->radius};
+    for (int n = 0; n < COUNT_OF(numbers); n++)
+        *numbers[n] = allocate_array(reader, MAX_RANDOM_VARIABLES, sizeof(double));
+    for (node *entry = variables->first; entry && reader->status == MS_OK; entry = entry->next) {
+        random_input *input = &choice->inputs[choice->input_count++];
+        *input = (random_input){entry->key, read_kind(reader, entry), choice->variable_count, 1};
+        if (reader->status == MS_OK)
+            read_random_number(reader, entry, input->kind, choice);
+    }
+    choice->number_count = choice->variable_count;
+    reader->values = choice->middle;
+    reader->used = choice->used;
 }
 
 static void read_expansion(case_reader *reader, node *section, uncertainty_choice *choice)
@@ -52,6 +81,11 @@ static void read_expansion(case_reader *reader, node *section, uncertainty_choic
     static const char *const bases[] = {"total-degree", "tensor"};
     static const char *const projections[] = {
         [PROJECTION_INVERSE] = "inverse", [PROJECTION_DIRECT] = "direct", [PROJECTION_NORMAL] = "normal"};
+    for (int n = 0; n < choice->input_count; n++)
+        require(reader, choice->inputs[n].kind == INPUT_UNIFORM, child_at(reader->scope.random, n),
+                "chaos treats only uniform variables, and '%s' is given as %s; take sobol as "
+                "uncertainty.method",
+                choice->inputs[n].name, input_kind_names[choice->inputs[n].kind]);
     const node *degree = value_or(reader, section, "degree", "5");
     choice->degree = read_integer(reader, degree, 0, MAX_DEGREE);
     choice->tensor = READ_CHOICE(reader, value_or(reader, section, "basis", "total-degree"), bases);
@@ -75,10 +109,7 @@ void read_uncertainty(case_reader *reader, problem *setup)
     if (!reader->scope.random)
         return;
     node *section = open_section(reader, "uncertainty");
-    int n = 0;
-    for (node *variable = reader->scope.random->first; variable; variable = variable->next, n++)
-        read_range(reader, variable, &choice->middle[n], &choice->radius[n]);
-    reader->values = choice->middle;
+    read_inputs(reader, setup);
     choice->method =
         (uncertainty_method)(METHOD_CHAOS + read_choice(reader, value_or(reader, section, "method", "sobol"),
                                                         method_names + METHOD_CHAOS, METHOD_SOBOL,
@@ -95,9 +126,9 @@ void notify_of_uncertainty(const problem *setup, const ms_options *options)
 {
     static const char *const for_chaos[] = {"degree", "basis", "projection"};
     const uncertainty_choice *choice = &setup->uncertainty;
-    for (int n = 0; n < choice->variable_count; n++)
-        if (!choice->used[n])
-            notify(options, "The random variable '%s' is used nowhere.", choice->names[n]);
+    for (int n = 0; n < choice->input_count; n++)
+        if (!choice->used[choice->inputs[n].first])
+            notify(options, "The random variable '%s' is used nowhere.", choice->inputs[n].name);
     for (int n = 0; is_sampled(setup) && n < COUNT_OF(for_chaos); n++)
         if (find_key(node_of(setup, "uncertainty", NULL), for_chaos[n]))
             notify(options, "uncertainty.%s is for chaos, and has no effect on %s.", for_chaos[n],

@@ -3,7 +3,7 @@
 
 #include <stdbool.h>
 
-enum { MAX_RANDOM_VARIABLES = 250, MAX_MODES = 1000000 };
+enum { MAX_RANDOM_VARIABLES = 1000, MAX_MODES = 1000000 };
 
 typedef enum { METHOD_NONE, METHOD_CHAOS, METHOD_MONTE_CARLO, METHOD_SOBOL } uncertainty_method;
 
@@ -13,16 +13,44 @@ extern const char *const method_names[];
  * blend the two by direction. */
 typedef enum { PROJECTION_INVERSE, PROJECTION_DIRECT, PROJECTION_NORMAL } projection_kind;
 
-/* Each variable is uniform on middle - radius to middle + radius. */
+typedef enum { INPUT_UNIFORM, INPUT_NORMAL, INPUT_LOGNORMAL, INPUT_GAUSSIAN_FIELD } input_kind;
+
+/* What the user names under `uncertainty.variables`. A random number is one variable. A random function is
+ * `count` of them, which are the coefficients of its Fourier series. */
+typedef struct {
+    const char *name;
+    input_kind kind;
+    int first, count; /* of its variables */
+} random_input;
+
+/* The distribution of one variable. A uniform one reaches `scale` either way from `location`. For the others,
+ * these are the mean and deviation of a normal distribution, of which only a range is kept. */
+typedef struct {
+    input_kind kind;
+    double location, scale;
+    double below, inside, above; /* the probabilities that the range divides the normal distribution into */
+} distribution;
+
+/* The variables are independent. The random numbers come first, and then the coefficients of the functions.
+ */
 typedef struct {
     uncertainty_method method;
-    int variable_count;
-    const char *names[MAX_RANDOM_VARIABLES];
-    double middle[MAX_RANDOM_VARIABLES], radius[MAX_RANDOM_VARIABLES];
-    bool used[MAX_RANDOM_VARIABLES];
+    int input_count, variable_count, number_count;
+    random_input *inputs; /* in the order of the case */
+    /* These have an entry for each variable. */
+    const char **names;
+    distribution *distributions;
+    double *middle;           /* the median */
+    double *lowest, *highest; /* no sample lies beyond these; an open side ends at six deviations */
+    double *radius;           /* half the distance between them */
+    bool *used;
     int samples; /* with chaos, these are drawn from the expansion at the probes */
     unsigned long long seed;
     int degree, modes; /* 0 and 1 without chaos */
     bool tensor;
     projection_kind projection;
 } uncertainty_choice;
+
+/* Turns a point whose coordinates are uniform on (-1, 1) into the values of the variables, by the inverses of
+ * their cumulative distribution functions. The two arrays may be the same. */
+void values_at_point(const uncertainty_choice *choice, const double *point, double *values);

@@ -69,8 +69,7 @@ void draw_standard(const random_points *points, int sample, double *values)
 void draw_values(const random_points *points, int sample, double *values)
 {
     draw_standard(points, sample, values);
-    for (int n = 0; n < points->choice->variable_count; n++)
-        values[n] = points->choice->middle[n] + points->choice->radius[n] * values[n];
+    values_at_point(points->choice, values, values);
 }
 
 ms_status name_failed_sample(const uncertainty_choice *choice, int sample, const double *values,
@@ -78,7 +77,7 @@ ms_status name_failed_sample(const uncertainty_choice *choice, int sample, const
 {
     const ms_error copy = *cause; /* it may be `error` itself */
     char list[200] = "";
-    for (int n = 0; n < choice->variable_count; n++)
+    for (int n = 0; n < choice->number_count; n++)
         print_into(list + strlen(list), sizeof list - strlen(list), ", %s = %s", choice->names[n],
                    exact_digits(values[n]).text);
     return FAIL(error, copy.status, "%s (in sample %d%s)", copy.message, sample, list);

@@ -15,10 +15,12 @@ typedef struct {
 
 ms_status prepare_points(const uncertainty_choice *choice, random_points *points, ms_error *error);
 
-/* Draws a sample's variables, scaled to lie between -1 and 1. */
+/* Draws a sample's point, whose coordinates are uniform on (-1, 1) whatever the variables' distributions. */
 void draw_standard(const random_points *points, int sample, double *values);
+
+/* Draws a sample's point, and turns it into the variables' values with values_at_point(). */
 void draw_values(const random_points *points, int sample, double *values);
 
-/* Adds to a failure's message which sample it was. Returns its status. */
+/* Adds to a failure's message which sample it was, and its random numbers. Returns its status. */
 ms_status name_failed_sample(const uncertainty_choice *choice, int sample, const double *values,
                              const ms_error *cause, ms_error *error);

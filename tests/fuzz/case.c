@@ -24,7 +24,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         accepted(problem_create(description, &extent, &setup, &error), &error, path)) {
         read_again(setup);
         if (is_sampled(setup))
-            accepted(problem_of_sample(setup, setup->uncertainty.radius, &sample, &error), &error, path);
+            accepted(problem_of_sample(setup, setup->uncertainty.highest, &sample, &error), &error, path);
     }
     problem_free(sample);
     problem_free(setup);
