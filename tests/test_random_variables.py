@@ -100,7 +100,14 @@ def test_a_variable_that_can_break_a_bound_is_refused(machstem, description, com
     ],
 )
 def test_a_variable_that_keeps_a_bound_is_taken(machstem, epsilon, variable):
-    assert machstem.run(with_epsilon(epsilon, a=variable)).summary["samples"] == 4
+    results = machstem.run(with_epsilon(epsilon, a=variable))
+    assert results.summary["samples"] == 4
+    assert "bound" not in results.process.stderr
+
+
+def test_a_uniform_variable_whose_samples_keep_a_bound_gets_only_a_remark(machstem):
+    results = machstem.run(with_epsilon("a", a={"uniform": [-0.01, 4]}))
+    assert "epsilon: must be above 0, but is -0.01 at a = -0.01. A sample that" in results.process.stderr
 
 
 @pytest.mark.parametrize(

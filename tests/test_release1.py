@@ -5,9 +5,10 @@ import sys
 import tarfile
 
 import h5py
+import numpy as np
 import pytest
 import yaml
-from support import ROOT, Results, assert_same_to_rounding
+from support import ROOT, Results, assert_same_to_rounding, merged, scalar, uncertain
 
 RELEASE = ROOT / "tests/release1"
 with tarfile.open(RELEASE / "runs.tar.xz") as archive:
@@ -98,3 +99,19 @@ def test_a_checkpoint_without_a_state_keeps_its_defaults_and_a_new_run_does_not(
     ):
         results = package.run(recorded / "case.yaml", recorded / "stopped", backend="cpu", **arguments)
         assert stored_case(results)["equation"]["averaging"] is averaging
+
+
+def test_its_samples_of_many_variables_go_on_with_their_points(machstem):
+    """It drew all but 40 variables as in Monte Carlo. The two numbers are from its history of this case."""
+    variables = {f"a{n}": [0, 1] for n in range(45)}
+    description = scalar(
+        3, "u", {"u": "a39 + a40"}, "periodic", 0, uncertainty=uncertain("sobol", variables, samples=20)
+    )
+    stopped = machstem.run(merged(description, uncertainty={"samples": 9, "sobol_variables": 40}))
+    with h5py.File(stopped.directory / "checkpoint.h5", "r+") as file:
+        text = file.attrs["case_text"].replace(b"  sobol_variables: 40\n", b"")
+        file.attrs["case_text"], file.attrs["case_length"] = np.bytes_(text), len(text)
+    assert "sobol_variables" not in stored_case(stopped)["uncertainty"]
+    old, new = machstem.run(description, resume=stopped).history[19], machstem.run(description).history[19]
+    assert (old["a39"], old["a40"]) == (0.75761755259116892, 0.019755528078219897)
+    assert [old[name] == new[name] for name in variables] == [True] * 40 + [False] * 5

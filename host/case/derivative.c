@@ -91,8 +91,14 @@ static int chain_rule(expression *graph, int self, const int *slopes)
         return minus(graph, da, times(graph, APPLY(OP_FLOOR, OVER(a, b)), db));
     case OP_IF:
         return db == dc ? db : if_term(graph, a, db, dc);
+    case OP_SERIES:
+        return times(
+            graph,
+            series_term(graph, (random_series){t.series.first, t.series.harmonics, t.series.derivatives + 1},
+                        a),
+            da);
     default:
-        return times(graph, slope_of(graph, t.code, self, a), da);
+        return times(graph, slope_of(graph, (operation)t.code, self, a), da);
     }
 }
 

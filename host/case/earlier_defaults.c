@@ -1,6 +1,7 @@
 #include "host/case/earlier_defaults.h"
 
 #include "host/base/names.h"
+#include "host/case/uncertainty.h"
 
 /* The trees here have not been validated, so any section may be missing or malformed. */
 static const node *value_in(const node *root, const char *section, const char *key)
@@ -17,12 +18,19 @@ static bool has_value(const node *root, const char *section, const char *key, co
 
 static bool is_maxwell(const node *root) { return has_value(root, "equation", "type", "maxwell"); }
 
+static bool has_many_variables(const node *root)
+{
+    const node *variables = value_in(root, "uncertainty", "variables");
+    return variables && variables->count > TABULATED_SOBOL_VARIABLES;
+}
+
 /* Wherever a row applies, the reader must write the key's default into the case. A stored case that lacks the
  * key is then known to predate it. */
 static const struct earlier_default {
     bool (*applies)(const node *root);
     const char *section, *key, *value;
-} earlier_defaults[] = {{is_maxwell, "equation", "averaging", "false"}};
+} earlier_defaults[] = {{is_maxwell, "equation", "averaging", "false"},
+                        {has_many_variables, "uncertainty", "sobol_variables", "40"}};
 
 static bool leaves_out(const ms_case *description, const struct earlier_default *row)
 {

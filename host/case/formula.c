@@ -218,6 +218,33 @@ static int unknown_name(parser *p, const char *name)
                         : "define it under 'constants'");
 }
 
+static int parse_random_function(parser *p, const random_input *input)
+{
+    const char *axis = variable_names[input->axis], *advice = p->scope->function_advice;
+    if (!(p->scope->variables >> input->axis & 1U))
+        return complain(p, "'%s' is a function of %s, on which this value cannot depend%s%s", input->name,
+                        axis, advice ? "; " : "", advice ? advice : "");
+    expression *graph = p->graph;
+    const int position = variable_term(graph, input->axis),
+              distance = binary_term(graph, OP_SUBTRACT, position, constant_term(graph, input->centre)),
+              angle = binary_term(graph, OP_MULTIPLY, distance, constant_term(graph, input->wavenumber));
+    return series_term(graph, (random_series){input->first, input->count / 2, 0}, angle);
+}
+
+static int parse_random(parser *p, const char *name, int index)
+{
+    const random_input *input = p->scope->inputs ? &p->scope->inputs[index] : NULL;
+    if (p->scope->no_random)
+        return complain(p, "'%s' is random; %s", name, p->scope->no_random);
+    if (accept(p, "("))
+        return complain(
+            p, "'%s' takes no argument: write a random function by its name alone, and a product with *",
+            name);
+    return input && input->kind == INPUT_GAUSSIAN_FIELD
+               ? parse_random_function(p, input)
+               : variable_term(p->graph, VARIABLE_COUNT + (input ? input->first : index));
+}
+
 static int parse_name(parser *p)
 {
     char name[MAX_NAME + 1];
@@ -228,11 +255,10 @@ static int parse_name(parser *p)
          c = c->next)
         if (strcmp(c->key, name) == 0)
             return expand_constant(p, c);
-    int variable = VARIABLE_COUNT;
-    for (const node *r = p->scope->random ? p->scope->random->first : NULL; r; r = r->next, variable++)
+    int input = 0;
+    for (const node *r = p->scope->random ? p->scope->random->first : NULL; r; r = r->next, input++)
         if (strcmp(r->key, name) == 0)
-            return p->scope->no_random ? complain(p, "'%s' is random; %s", name, p->scope->no_random)
-                                       : variable_term(p->graph, variable);
+            return parse_random(p, name, input);
     for (int n = 0; n < COUNT_OF(functions); n++)
         if (strcasecmp(name, functions[n].name) == 0)
             return parse_call(p, n);

@@ -3,14 +3,17 @@
 
 #include "host/case/expression.h"
 #include "host/case/node.h"
+#include "host/case/uncertainty.h"
 
 /* The names that a formula may use, besides pi and the functions. */
 typedef struct {
-    unsigned variables;    /* a bit for each VARIABLE_ */
-    double cell_width;     /* the value of h; 0 where it has no meaning */
-    const node *constants; /* may be NULL; each may use those before it, and any variable */
-    const node *random;    /* a map whose keys are the random variables; may be NULL */
-    const char *no_random; /* the reason to refuse them here, or NULL */
+    unsigned variables;          /* a bit for each VARIABLE_ */
+    double cell_width;           /* the value of h; 0 where it has no meaning */
+    const node *constants;       /* may be NULL; each may use those before it, and any variable */
+    const node *random;          /* a map whose keys are the random variables; may be NULL */
+    const char *no_random;       /* the reason to refuse them here, or NULL */
+    const random_input *inputs;  /* what those keys stand for; until that is known, each is one variable */
+    const char *function_advice; /* where to write a random function that cannot stand here, or NULL */
 } formula_scope;
 
 /* Parses the text of a node into an empty graph. */

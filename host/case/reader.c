@@ -1,6 +1,7 @@
 #include "host/case/reader.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "host/base/names.h"
@@ -17,7 +18,7 @@ static const struct {
     {"boundary", "all left right bottom top back front"},
     {"scheme", "stepper " FINITE_DIFFERENCE_KEYS " " VOLUME_KEYS " " SPECTRAL_KEYS},
     {"time", "end cfl dt"},
-    {"uncertainty", "variables method samples seed degree basis projection"},
+    {"uncertainty", "variables method samples seed sobol_variables degree basis projection"},
     {"output",
      "every times fields probes probe_every spectra coefficients compression picture checkpoint_seconds"}};
 
@@ -188,7 +189,7 @@ static int parse(case_reader *reader, const node *value, unsigned variables)
 }
 
 /* Returns how many instructions there are. */
-static int compile(case_reader *reader, const node *value, int result, instruction code[MAX_TERMS])
+static int compile(case_reader *reader, const node *value, int result, instruction *code)
 {
     const int length = reader->status == MS_OK ? emit_bytecode(reader->graph, result, code) : 0;
     require(reader, length > 0, value,
@@ -302,7 +303,9 @@ formula read_derivative(case_reader *reader, const node *value, unsigned variabl
     if (!require(reader, !reader->graph->overflowed, value, "the formula's derivative has more than %d terms",
                  MAX_TERMS))
         return (formula){0};
-    instruction code[MAX_TERMS];
+    instruction *code = allocated(reader, calloc((size_t)most_instructions(reader->graph), sizeof *code));
+    if (!code)
+        return (formula){0};
     const formula compiled = {reader->code_length, compile(reader, value, result, code)};
     for (int n = 0; n < compiled.length && reader->status == MS_OK; n++) {
         instruction *grown =
@@ -312,6 +315,7 @@ formula read_derivative(case_reader *reader, const node *value, unsigned variabl
             reader->code[reader->code_length++] = code[n];
         }
     }
+    free(code);
     return reader->status == MS_OK ? compiled : (formula){0};
 }
 

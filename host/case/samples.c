@@ -66,22 +66,17 @@ static bool can_break_bound(minimum_search *search, double above)
     return false;
 }
 
-/* Uniform variables never reach the ends of their ranges, so where they stand alone, only their samples are
- * checked. */
-static void check_range(case_reader *reader, const problem *setup, const struct random_parameter *parameter)
+/* Returns whether the variables can take a parameter to `bound` or below it, and if so says where. */
+static bool find_breach(const problem *setup, const struct random_parameter *parameter, double bound,
+                        ms_error *breach)
 {
     const uncertainty_choice *choice = &setup->uncertainty;
     minimum_search search = {.choice = choice, .length = parameter->value.length};
-    bool all_uniform = true;
-    for (int n = 0; n < search.length; n++) {
-        const int variable = (search.code[n] = reader->code[parameter->value.first + n]).random - 1;
-        if (variable >= 0) {
-            search.uses[variable] = true;
-            all_uniform &= choice->distributions[variable].kind == INPUT_UNIFORM;
-        }
-    }
-    if (all_uniform || !can_break_bound(&search, parameter->above))
-        return;
+    for (int n = 0; n < search.length; n++)
+        if ((search.code[n] = setup->conditions.code[parameter->value.first + n]).random)
+            search.uses[search.code[n].random - 1] = true;
+    if (!can_break_bound(&search, bound))
+        return false;
     char where[200] = "", fault[80] = "is not finite";
     for (int n = 0; n < choice->variable_count; n++)
         if (search.uses[n])
@@ -90,9 +85,35 @@ static void check_range(case_reader *reader, const problem *setup, const struct 
     if (isfinite(parameter_at(&search)))
         print_into(fault, sizeof fault, "must be above %g, but is %g", parameter->above,
                    parameter_at(&search));
-    require(reader, false, parameter->at,
-            "%s at %s, which a sample can reach; narrow the variable's range with 'within: [a, b]'%s", fault,
-            where, parameter->above == 0 ? ", or take a lognormal one, which is always positive" : "");
+    describe_failure(breach, MS_BAD_INPUT, "%s at %s", fault, where);
+    return true;
+}
+
+/* Where uniform variables stand alone, only their samples can be refused, as in the first release. */
+static void check_range(case_reader *reader, const problem *setup, const struct random_parameter *parameter)
+{
+    bool all_uniform = true;
+    for (int n = -1; (n = random_variable_in(setup, parameter->value, n + 1)) >= 0;)
+        all_uniform &= setup->uncertainty.distributions[n].kind == INPUT_UNIFORM;
+    ms_error breach;
+    if (!all_uniform && find_breach(setup, parameter, parameter->above, &breach))
+        require(reader, false, parameter->at,
+                "%s, which a sample can reach; narrow the variable's range with 'within: [a, b]'%s",
+                breach.message,
+                parameter->above == 0 ? ", or take a lognormal one, which is always positive" : "");
+}
+
+/* A parameter may touch its bound at the end of a uniform range, since no sample lies there. */
+void notify_of_parameters(const problem *setup, const ms_options *options)
+{
+    for (int n = 0; n < setup->random_parameter_count; n++) {
+        const struct random_parameter *parameter = &setup->random_parameters[n];
+        ms_error breach, remark;
+        if (!find_breach(setup, parameter, nextafter(parameter->above, -INFINITY), &breach))
+            continue;
+        describe_node(&remark, parameter->at, "%s", breach.message);
+        notify(options, "%s. A sample that breaks this bound ends the run.", remark.message);
+    }
 }
 
 bool read_parameter(case_reader *reader, problem *setup, const node *value, double above, double *number)

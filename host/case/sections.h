@@ -24,9 +24,14 @@ double as_typed(double number);
 void read_random_number(case_reader *reader, node *entry, input_kind kind, uncertainty_choice *choice);
 void add_normal_variable(uncertainty_choice *choice, const char *name, double deviation);
 
+/* Reads the keys of a random function, and appends its coefficients to the case's variables. */
+void read_gaussian_field(case_reader *reader, node *keys, problem *setup, random_input *input);
+void notify_of_gaussian_field(const problem *setup, const random_input *input, const ms_options *options);
+
 /* Reads a number that must lie above a bound, and returns whether it depends on random variables. `number` is
  * a member of the problem, which each sample sets anew, or NULL if the number is only to be checked. */
 bool read_parameter(case_reader *reader, problem *setup, const node *value, double above, double *number);
+void notify_of_parameters(const problem *setup, const ms_options *options);
 
 /* Returns the key of a case that only finite volumes can serve, or NULL if there is none. */
 const node *call_for_volumes(const problem *setup);

@@ -1,6 +1,7 @@
 /* The `uncertainty` section. */
 #include <string.h>
 
+#include "host/base/names.h"
 #include "host/case/sections.h"
 
 enum { MAX_SAMPLES = 1000000000 };
@@ -8,8 +9,10 @@ enum { MAX_SAMPLES = 1000000000 };
 const char *const method_names[] = {
     [METHOD_CHAOS] = "chaos", [METHOD_MONTE_CARLO] = "monte-carlo", [METHOD_SOBOL] = "sobol"};
 
-static const char *const input_kind_names[] = {
-    [INPUT_UNIFORM] = "uniform", [INPUT_NORMAL] = "normal", [INPUT_LOGNORMAL] = "lognormal"};
+static const char *const input_kind_names[] = {[INPUT_UNIFORM] = "uniform",
+                                               [INPUT_NORMAL] = "normal",
+                                               [INPUT_LOGNORMAL] = "lognormal",
+                                               [INPUT_GAUSSIAN_FIELD] = "gaussian_field"};
 
 void name_random_variables(case_reader *reader, UNUSED problem *setup)
 {
@@ -41,7 +44,7 @@ static input_kind read_kind(case_reader *reader, node *entry)
 {
     require(reader, entry->kind == NODE_MAP && entry->first, entry,
             "expected a distribution, such as {uniform: [0, 1]} or {normal: [0, 1]}");
-    expect_keys(reader, entry, "uniform normal lognormal within");
+    expect_keys(reader, entry, "uniform normal lognormal gaussian_field within");
     int kind = -1;
     for (int n = 0; n < COUNT_OF(input_kind_names); n++)
         if (find_key(entry, input_kind_names[n])) {
@@ -52,6 +55,19 @@ static input_kind read_kind(case_reader *reader, node *entry)
     if (kind != INPUT_NORMAL && kind != INPUT_LOGNORMAL)
         forbid_key(reader, entry, "within", "applies only to a normal or lognormal variable");
     return kind < 0 ? INPUT_UNIFORM : (input_kind)kind;
+}
+
+/* The cell width h is withheld, because a sample must be the same on every grid. */
+static void read_functions(case_reader *reader, problem *setup)
+{
+    const double cell_width = reader->scope.cell_width;
+    reader->scope.cell_width = 0;
+    random_input *input = setup->uncertainty.inputs;
+    for (node *entry = reader->scope.random->first; entry && reader->status == MS_OK;
+         entry = entry->next, input++)
+        if (input->kind == INPUT_GAUSSIAN_FIELD)
+            read_gaussian_field(reader, find_key(entry, "gaussian_field"), setup, input);
+    reader->scope.cell_width = cell_width;
 }
 
 static void read_inputs(case_reader *reader, problem *setup)
@@ -67,11 +83,16 @@ static void read_inputs(case_reader *reader, problem *setup)
         *numbers[n] = allocate_array(reader, MAX_RANDOM_VARIABLES, sizeof(double));
     for (node *entry = variables->first; entry && reader->status == MS_OK; entry = entry->next) {
         random_input *input = &choice->inputs[choice->input_count++];
-        *input = (random_input){entry->key, read_kind(reader, entry), choice->variable_count, 1};
-        if (reader->status == MS_OK)
+        *input = (random_input){.name = entry->key,
+                                .kind = read_kind(reader, entry),
+                                .first = choice->variable_count,
+                                .count = 1};
+        if (reader->status == MS_OK && input->kind != INPUT_GAUSSIAN_FIELD)
             read_random_number(reader, entry, input->kind, choice);
     }
     choice->number_count = choice->variable_count;
+    read_functions(reader, setup);
+    reader->scope.inputs = choice->inputs;
     reader->values = choice->middle;
     reader->used = choice->used;
 }
@@ -102,6 +123,16 @@ static void read_expansion(case_reader *reader, node *section, uncertainty_choic
         choice->modes = (int)modes;
 }
 
+/* Only a case with more variables than the first release had Sobol points for records this key. */
+static void read_sobol_variables(case_reader *reader, node *section, uncertainty_choice *choice)
+{
+    const node *value = choice->variable_count > TABULATED_SOBOL_VARIABLES
+                            ? value_or(reader, section, "sobol_variables", "all")
+                            : find_key(section, "sobol_variables");
+    if (value && !same_name(value->text, "all"))
+        choice->sobol_variables = read_integer(reader, value, 1, MAX_RANDOM_VARIABLES);
+}
+
 void read_uncertainty(case_reader *reader, problem *setup)
 {
     uncertainty_choice *choice = &setup->uncertainty;
@@ -118,6 +149,7 @@ void read_uncertainty(case_reader *reader, problem *setup)
     choice->samples =
         read_integer(reader, value_or(reader, section, "samples", chaos ? "2048" : "256"), 2, MAX_SAMPLES);
     choice->seed = read_seed(reader, section);
+    read_sobol_variables(reader, section, choice);
     if (chaos)
         read_expansion(reader, section, choice);
 }
@@ -129,6 +161,9 @@ void notify_of_uncertainty(const problem *setup, const ms_options *options)
     for (int n = 0; n < choice->input_count; n++)
         if (!choice->used[choice->inputs[n].first])
             notify(options, "The random variable '%s' is used nowhere.", choice->inputs[n].name);
+        else if (choice->inputs[n].kind == INPUT_GAUSSIAN_FIELD)
+            notify_of_gaussian_field(setup, &choice->inputs[n], options);
+    notify_of_parameters(setup, options);
     for (int n = 0; is_sampled(setup) && n < COUNT_OF(for_chaos); n++)
         if (find_key(node_of(setup, "uncertainty", NULL), for_chaos[n]))
             notify(options, "uncertainty.%s is for chaos, and has no effect on %s.", for_chaos[n],

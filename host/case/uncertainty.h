@@ -5,6 +5,9 @@
 
 enum { MAX_RANDOM_VARIABLES = 1000, MAX_MODES = 1000000 };
 
+/* GSL has the direction numbers of Sobol points for this many variables. */
+enum { TABULATED_SOBOL_VARIABLES = 40 };
+
 typedef enum { METHOD_NONE, METHOD_CHAOS, METHOD_MONTE_CARLO, METHOD_SOBOL } uncertainty_method;
 
 extern const char *const method_names[];
@@ -21,6 +24,10 @@ typedef struct {
     const char *name;
     input_kind kind;
     int first, count; /* of its variables */
+    /* The rest is for a function. Its series is in the angle wavenumber * (position along the axis - centre).
+     */
+    int axis;
+    double wavenumber, centre, correlation_length;
 } random_input;
 
 /* The distribution of one variable. A uniform one reaches `scale` either way from `location`. For the others,
@@ -46,7 +53,8 @@ typedef struct {
     bool *used;
     int samples; /* with chaos, these are drawn from the expansion at the probes */
     unsigned long long seed;
-    int degree, modes; /* 0 and 1 without chaos */
+    int sobol_variables; /* those after so many are drawn as in Monte Carlo; 0 if none are */
+    int degree, modes;   /* 0 and 1 without chaos */
     bool tensor;
     projection_kind projection;
 } uncertainty_choice;

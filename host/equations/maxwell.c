@@ -18,6 +18,7 @@ static void read_interfaces(case_reader *reader, node *interfaces, problem *setu
 {
     const char *no_random = reader->scope.no_random;
     reader->scope.no_random = NULL;
+    reader->scope.function_advice = "for a rough interface, subtract it in level_set";
     double previous = -INFINITY;
     for (int n = 0; n < setup->media.interface_count; n++) {
         const node *level = entry_at(interfaces, n);
@@ -28,6 +29,7 @@ static void read_interfaces(case_reader *reader, node *interfaces, problem *setu
         previous = number;
     }
     reader->scope.no_random = no_random;
+    reader->scope.function_advice = NULL;
 }
 
 static void read_maxwell(case_reader *reader, node *section, problem *setup)

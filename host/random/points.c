@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { LEVELS_PER_DRAW = 6 };
+
 /* GSL gives the points in the order of a Gray code, from number 1. So point 2^k differs from the one before
  * it by direction k. Its generator is run on our memory, since its own allocation aborts on failure. */
 ms_status prepare_points(const uncertainty_choice *choice, random_points *points, ms_error *error)
@@ -12,13 +14,13 @@ ms_status prepare_points(const uncertainty_choice *choice, random_points *points
     *points = (random_points){.choice = choice};
     if (choice->method == METHOD_MONTE_CARLO)
         return MS_OK;
-    const unsigned count =
-        choice->variable_count < SOBOL_VARIABLES ? choice->variable_count : SOBOL_VARIABLES;
+    const unsigned count = choice->variable_count < TABULATED_SOBOL_VARIABLES ? choice->variable_count
+                                                                              : TABULATED_SOBOL_VARIABLES;
     void *state = malloc(gsl_qrng_sobol->state_size(count));
     if (!state)
         return OUT_OF_MEMORY(error);
     gsl_qrng_sobol->init_state(state, count);
-    double before[SOBOL_VARIABLES], point[SOBOL_VARIABLES] = {0};
+    double before[TABULATED_SOBOL_VARIABLES], point[TABULATED_SOBOL_VARIABLES] = {0};
     for (int n = 1, bit = 0; 1 << bit <= choice->samples / SCRAMBLINGS; n++) {
         memcpy(before, point, count * sizeof *point);
         gsl_qrng_sobol->get(state, count, point);
@@ -37,31 +39,52 @@ static uint64_t random_bits(unsigned long long seed, uint32_t a, uint32_t b, uin
     return (uint64_t)bits.v[0] << 32 | bits.v[1];
 }
 
-/* Owen's scrambling: each digit is flipped at random, by a choice that depends on the digits before it. */
-static uint64_t scrambled_sobol(const random_points *points, int sample, int variable)
+static uint64_t sobol_digits(const uint32_t *directions, int sample)
 {
     uint32_t digits = 0;
-    for (int bit = 0; bit < SOBOL_BITS; bit++)
-        digits ^= sample / SCRAMBLINGS >> bit & 1 ? points->directions[variable][bit] : 0;
-    const uint64_t plain = (uint64_t)digits << 32;
-    uint64_t flips = 0;
-    for (int depth = 0; depth <= SOBOL_BITS; depth++) {
-        const uint64_t rest = UINT64_MAX >> depth, this_digit = rest ^ rest >> 1;
-        const uint64_t bits = random_bits(points->choice->seed, (uint32_t)((plain & ~rest) >> 32), variable,
-                                          1 + sample % SCRAMBLINGS, depth);
-        flips |= bits & (depth < SOBOL_BITS ? this_digit : rest);
+    for (int index = sample / SCRAMBLINGS; index; index &= index - 1)
+        digits ^= directions[__builtin_ctz(index)];
+    return (uint64_t)digits << 32;
+}
+
+/* Owen's scrambling: each digit is flipped at random, by a choice that depends on the digits before it. These
+ * are the random bits for the choices that follow the first `depth` digits. */
+static uint64_t choices_after(const random_points *points, int sample, int variable, uint64_t plain,
+                              int depth)
+{
+    const uint32_t before = (uint32_t)((plain & ~(UINT64_MAX >> depth)) >> 32);
+    return random_bits(points->choice->seed, before, variable, 1 + sample % SCRAMBLINGS, depth);
+}
+
+/* The choices form a binary tree, and one draw of 64 bits serves the 63 nodes of six levels. The tabulated
+ * variables take a draw for each digit instead, because their points are those of the first release. */
+static uint64_t scrambled_sobol(const random_points *points, int sample, int variable)
+{
+    const bool tabulated = variable < TABULATED_SOBOL_VARIABLES;
+    const uint64_t plain =
+        sobol_digits(tabulated ? points->directions[variable] : generated_directions(variable), sample);
+    uint64_t flips = choices_after(points, sample, variable, plain, SOBOL_BITS) & UINT64_MAX >> SOBOL_BITS;
+    for (int depth = 0; tabulated && depth < SOBOL_BITS; depth++)
+        flips |= choices_after(points, sample, variable, plain, depth) & 1ULL << (63 - depth);
+    for (int depth = 0; !tabulated && depth < SOBOL_BITS; depth += LEVELS_PER_DRAW) {
+        const uint64_t tree = choices_after(points, sample, variable, plain, depth);
+        for (int digit = 63 - depth, at = 1; digit > 63 - depth - LEVELS_PER_DRAW; digit--) {
+            flips |= (tree >> at & 1) << digit;
+            at = 2 * at + (int)(plain >> digit & 1);
+        }
     }
     return plain ^ flips;
 }
 
-/* Variables beyond those that GSL has directions for are drawn as in Monte Carlo. */
 void draw_standard(const random_points *points, int sample, double *values)
 {
     const uncertainty_choice *choice = points->choice;
+    const int sobol = choice->method == METHOD_MONTE_CARLO ? 0
+                      : choice->sobol_variables            ? choice->sobol_variables
+                                                           : MAX_SOBOL_VARIABLES;
     for (int n = 0; n < choice->variable_count; n++) {
-        const uint64_t bits = choice->method == METHOD_MONTE_CARLO || n >= SOBOL_VARIABLES
-                                  ? random_bits(choice->seed, sample, n, 0, 0)
-                                  : scrambled_sobol(points, sample, n);
+        const uint64_t bits =
+            n < sobol ? scrambled_sobol(points, sample, n) : random_bits(choice->seed, sample, n, 0, 0);
         values[n] = ((double)(bits >> 12) + 0.5) * 0x1p-51 - 1;
     }
 }

@@ -1,16 +1,13 @@
 /* The values of the random variables in each sample. They depend only on the seed and the sample's number. */
 #pragma once
 
-#include <stdint.h>
-
 #include "host/case/problem.h"
+#include "host/random/directions.h"
 #include "kernels/math/moments.h"
-
-enum { SOBOL_VARIABLES = 40, SOBOL_BITS = 30 };
 
 typedef struct {
     const uncertainty_choice *choice;
-    uint32_t directions[SOBOL_VARIABLES][SOBOL_BITS];
+    uint32_t directions[TABULATED_SOBOL_VARIABLES][SOBOL_BITS];
 } random_points;
 
 ms_status prepare_points(const uncertainty_choice *choice, random_points *points, ms_error *error);

@@ -7,8 +7,9 @@
 #include "host/random/moments.h"
 #include "host/run/separate_samples.h"
 
-/* Before a run, the samples with each variable's extreme values among the first so many are checked. */
-enum { SAMPLES_SEARCHED = 1 << 16 };
+/* Before a run, the samples with each variable's extreme values among the first so many are checked. Only a
+ * few of the random functions' coefficients take part, since each check covers the whole grid. */
+enum { SAMPLES_SEARCHED = 1 << 16, COEFFICIENTS_SEARCHED = 3 };
 
 static const ensemble_methods *kind_for(const problem *setup)
 {
@@ -39,10 +40,11 @@ static ms_status check_samples(const problem *setup, const compute_choice *compu
 {
     const uncertainty_choice *choice = &setup->uncertainty;
     double values[MAX_RANDOM_VARIABLES], extremes[2 * MAX_RANDOM_VARIABLES];
+    const int searched = (int)fmin(choice->variable_count, choice->number_count + COEFFICIENTS_SEARCHED);
     int suspects[2 * MAX_RANDOM_VARIABLES] = {0};
     for (int sample = 0; sample < choice->samples && sample < SAMPLES_SEARCHED; sample++) {
         draw_standard(points, sample, values);
-        for (int n = 0; n < 2 * choice->variable_count; n++) {
+        for (int n = 0; n < 2 * searched; n++) {
             const double value = n % 2 ? values[n / 2] : -values[n / 2];
             if (sample == 0 || value > extremes[n]) {
                 extremes[n] = value;
@@ -50,7 +52,7 @@ static ms_status check_samples(const problem *setup, const compute_choice *compu
             }
         }
     }
-    for (int n = 0; n < 2 * choice->variable_count; n++) {
+    for (int n = 0; n < 2 * searched; n++) {
         ms_error cause;
         draw_values(points, suspects[n], values);
         if (check_sample(setup, compute, values, &cause) != MS_OK)

@@ -14,7 +14,7 @@ static void compare_with_bytecode(const expression *graph, int result)
         const term *t = &graph->terms[n];
         values[n] = t->code == OP_CONSTANT   ? t->constant
                     : t->code == OP_VARIABLE ? variables[(int)t->constant]
-                                             : apply_operation((int)t->code, values[t->operand[0]],
+                                             : apply_operation(t->code, values[t->operand[0]],
                                                                values[t->operand[1]], values[t->operand[2]]);
     }
     const int length = emit_bytecode(graph, result, code);
@@ -32,7 +32,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (!names)
         PROMISE(read_yaml(&memory, "[{a: 2, r: sqrt(x^2 + y^2), b: a*r*k}, {k: 0}]", location, &names,
                           NULL) == MS_OK);
-    const formula_scope scope = {~0U, 0.1, names->first, names->last, NULL};
+    const formula_scope scope = {
+        .variables = ~0U, .cell_width = 0.1, .constants = names->first, .random = names->last};
     text_buffer text = {0};
     ms_error error;
     int result;

@@ -55,17 +55,17 @@ TEST(scrambled_sobol_points_form_a_net)
 {
     enum { BITS = 8, POINTS = 1 << BITS };
     static const uncertainty_choice choice = {.method = METHOD_SOBOL,
-                                              .variable_count = SOBOL_VARIABLES,
+                                              .variable_count = MAX_SOBOL_VARIABLES,
                                               .samples = POINTS * SCRAMBLINGS,
                                               .seed = 5};
     random_points points;
     assert_int_equal(prepare_points(&choice, &points, NULL), MS_OK);
-    bool boxes[BITS + 1][POINTS] = {0}, intervals[SOBOL_VARIABLES][POINTS] = {0};
+    bool boxes[BITS + 1][POINTS] = {0}, intervals[MAX_SOBOL_VARIABLES][POINTS] = {0};
     for (int n = 0; n < POINTS; n++) {
-        double values[SOBOL_VARIABLES];
-        int cells[SOBOL_VARIABLES];
+        double values[MAX_SOBOL_VARIABLES];
+        int cells[MAX_SOBOL_VARIABLES];
         draw_standard(&points, n * SCRAMBLINGS + 3, values);
-        for (int k = 0; k < SOBOL_VARIABLES; k++) {
+        for (int k = 0; k < MAX_SOBOL_VARIABLES; k++) {
             cells[k] = (int)((values[k] + 1) / 2 * POINTS);
             assert_false(intervals[k][cells[k]]);
             intervals[k][cells[k]] = true;
@@ -76,6 +76,37 @@ TEST(scrambled_sobol_points_form_a_net)
             boxes[split][box] = true;
         }
     }
+}
+
+/* The sum of the variables is integrated almost exactly, which leaves the small products of the exponential.
+ */
+TEST(sobol_points_gain_in_many_variables)
+{
+    enum { VARIABLES = 200, SAMPLES = 1024, SEEDS = 4 };
+    const double slope = 0.03, mean = pow(sinh(slope) / slope, VARIABLES);
+    uncertainty_choice choices[] = {{.method = METHOD_SOBOL},
+                                    {.method = METHOD_SOBOL, .sobol_variables = TABULATED_SOBOL_VARIABLES},
+                                    {.method = METHOD_MONTE_CARLO}};
+    double scatter[3] = {0};
+    for (int k = 0; k < 3; k++)
+        for (int seed = 0; seed < SEEDS; seed++) {
+            random_points points;
+            double means[SCRAMBLINGS] = {0}, values[VARIABLES];
+            choices[k].variable_count = VARIABLES;
+            choices[k].samples = SAMPLES;
+            choices[k].seed = seed;
+            assert_int_equal(prepare_points(&choices[k], &points, NULL), MS_OK);
+            for (int n = 0; n < SAMPLES; n++) {
+                double sum = 0;
+                draw_standard(&points, n, values);
+                for (int v = 0; v < VARIABLES; v++)
+                    sum += values[v];
+                means[n % SCRAMBLINGS] += exp(slope * sum) * SCRAMBLINGS / SAMPLES;
+            }
+            for (int n = 0; n < SCRAMBLINGS; n++)
+                scatter[k] += (means[n] - mean) * (means[n] - mean);
+        }
+    assert_true(scatter[1] > 9 * scatter[0] && scatter[2] > 9 * scatter[0]);
 }
 
 /* Over many seeds the estimates are unbiased, and scatter as their standard errors say. */
@@ -113,9 +144,9 @@ TEST(standard_errors_are_honest)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(the_matrix_of_a_step_agrees_with_quadrature),
-                                       cmocka_unit_test(the_basis_lists_each_mode_once),
-                                       cmocka_unit_test(scrambled_sobol_points_form_a_net),
-                                       cmocka_unit_test(standard_errors_are_honest)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_matrix_of_a_step_agrees_with_quadrature),
+        cmocka_unit_test(the_basis_lists_each_mode_once), cmocka_unit_test(scrambled_sobol_points_form_a_net),
+        cmocka_unit_test(sobol_points_gain_in_many_variables), cmocka_unit_test(standard_errors_are_honest)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
