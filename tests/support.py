@@ -113,6 +113,13 @@ def has_mixed_precision(description):
     return description["equation"]["type"] in ("euler", "scalar") and not is_taylor(scheme)
 
 
+def datasets_of(path):
+    with h5py.File(path) as file:
+        return {
+            name: data[()].astype(str) if data.dtype == object else data[()] for name, data in file.items()
+        }
+
+
 class Results:
     """An output directory. Indexing gives a dataset of the last frame."""
 
@@ -132,13 +139,11 @@ class Results:
 
     @cached_property
     def probes(self):
-        with h5py.File(self.directory / "probes.h5") as file:
-            return {name: file[name][()] for name in file}
+        return datasets_of(self.directory / "probes.h5")
 
     @cached_property
     def spectra(self):
-        with h5py.File(self.directory / "spectra.h5") as file:
-            return {name: file[name][()] for name in file}
+        return datasets_of(self.directory / "spectra.h5")
 
     @cached_property
     def summary(self):

@@ -11,6 +11,7 @@ static bool may_differ(const node *entry)
                                           {"", "exact"},
                                           {"time", "end"},
                                           {"uncertainty", "samples"},
+                                          {"uncertainty", "tolerance"},
                                           {"output", "every"},
                                           {"output", "times"},
                                           {"output", "probe_every"},

@@ -38,16 +38,10 @@ static ms_status read_sections(case_reader *reader, problem *setup)
     static const struct {
         void (*read)(case_reader *, problem *);
         bool may_be_random;
-    } sections[] = {{name_random_variables, false},
-                    {read_constants, false},
-                    {read_grid, false},
-                    {read_uncertainty, false},
-                    {read_equation, true},
-                    {read_scheme, false},
-                    {read_conditions, true},
-                    {read_exact, false},
-                    {read_time, false},
-                    {read_output, false}};
+    } sections[] = {{name_random_variables, false}, {read_constants, false},  {read_grid, false},
+                    {read_uncertainty, false},      {read_equation, true},    {read_scheme, false},
+                    {read_conditions, true},        {read_exact, false},      {read_time, false},
+                    {read_output, false},           {check_estimators, false}};
     expect_keys(reader, reader->root,
                 "title constants equation grid initial boundary exact scheme time uncertainty output");
     for (int n = 0; n < COUNT_OF(sections) && reader->status == MS_OK; n++) {

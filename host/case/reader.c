@@ -18,7 +18,8 @@ static const struct {
     {"boundary", "all left right bottom top back front"},
     {"scheme", "stepper " FINITE_DIFFERENCE_KEYS " " VOLUME_KEYS " " SPECTRAL_KEYS},
     {"time", "end cfl dt"},
-    {"uncertainty", "variables method samples seed sobol_variables degree basis projection"},
+    {"uncertainty",
+     "variables method samples tolerance indices seed sobol_variables degree basis projection"},
     {"output",
      "every times fields probes probe_every spectra coefficients compression picture checkpoint_seconds"}};
 

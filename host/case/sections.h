@@ -15,6 +15,11 @@ void read_conditions(case_reader *reader, problem *setup); /* initial and bounda
 void read_exact(case_reader *reader, problem *setup);
 void read_time(case_reader *reader, problem *setup);
 void read_output(case_reader *reader, problem *setup);
+
+/* The keys of `uncertainty` for the count of samples. They can be checked only once the output is known. */
+void read_estimators(case_reader *reader, node *section, uncertainty_choice *choice);
+void check_estimators(case_reader *reader, problem *setup);
+void notify_of_estimators(const problem *setup, const ms_options *options);
 void read_frequencies(case_reader *reader, node *spectra, problem *setup);
 
 /* Rounds a computed positive number to what the user means: 3 * 0.1 is 0.30000000000000004, but means 0.3. */

@@ -4,10 +4,10 @@
 #include "host/base/names.h"
 #include "host/case/sections.h"
 
-enum { MAX_SAMPLES = 1000000000 };
-
-const char *const method_names[] = {
-    [METHOD_CHAOS] = "chaos", [METHOD_MONTE_CARLO] = "monte-carlo", [METHOD_SOBOL] = "sobol"};
+const char *const method_names[] = {[METHOD_CHAOS] = "chaos",
+                                    [METHOD_MONTE_CARLO] = "monte-carlo",
+                                    [METHOD_SOBOL] = "sobol",
+                                    [METHOD_MULTILEVEL] = "multilevel"};
 
 static const char *const input_kind_names[] = {[INPUT_UNIFORM] = "uniform",
                                                [INPUT_NORMAL] = "normal",
@@ -143,11 +143,10 @@ void read_uncertainty(case_reader *reader, problem *setup)
     read_inputs(reader, setup);
     choice->method =
         (uncertainty_method)(METHOD_CHAOS + read_choice(reader, value_or(reader, section, "method", "sobol"),
-                                                        method_names + METHOD_CHAOS, METHOD_SOBOL,
+                                                        method_names + METHOD_CHAOS, METHOD_MULTILEVEL,
                                                         sizeof *method_names));
     const bool chaos = choice->method == METHOD_CHAOS;
-    choice->samples =
-        read_integer(reader, value_or(reader, section, "samples", chaos ? "2048" : "256"), 2, MAX_SAMPLES);
+    read_estimators(reader, section, choice);
     choice->seed = read_seed(reader, section);
     read_sobol_variables(reader, section, choice);
     if (chaos)
@@ -164,6 +163,7 @@ void notify_of_uncertainty(const problem *setup, const ms_options *options)
         else if (choice->inputs[n].kind == INPUT_GAUSSIAN_FIELD)
             notify_of_gaussian_field(setup, &choice->inputs[n], options);
     notify_of_parameters(setup, options);
+    notify_of_estimators(setup, options);
     for (int n = 0; is_sampled(setup) && n < COUNT_OF(for_chaos); n++)
         if (find_key(node_of(setup, "uncertainty", NULL), for_chaos[n]))
             notify(options, "uncertainty.%s is for chaos, and has no effect on %s.", for_chaos[n],

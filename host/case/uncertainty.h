@@ -8,9 +8,18 @@ enum { MAX_RANDOM_VARIABLES = 1000, MAX_MODES = 1000000 };
 /* GSL has the direction numbers of Sobol points for this many variables. */
 enum { TABULATED_SOBOL_VARIABLES = 40 };
 
-typedef enum { METHOD_NONE, METHOD_CHAOS, METHOD_MONTE_CARLO, METHOD_SOBOL } uncertainty_method;
+typedef enum {
+    METHOD_NONE,
+    METHOD_CHAOS,
+    METHOD_MONTE_CARLO,
+    METHOD_SOBOL,
+    METHOD_MULTILEVEL
+} uncertainty_method;
 
 extern const char *const method_names[];
+
+/* Multilevel sampling has at most so many grids, and begins with so many samples on the two coarsest. */
+enum { MAX_LEVELS = 12, FIRST_LEVEL_SAMPLES = 32 };
 
 /* Polynomial chaos needs the Galerkin matrix of 1/g. It can invert the matrix of g, project 1/g itself, or
  * blend the two by direction. */
@@ -55,9 +64,18 @@ typedef struct {
     unsigned long long seed;
     int sobol_variables; /* those after so many are drawn as in Monte Carlo; 0 if none are */
     int degree, modes;   /* 0 and 1 without chaos */
+    double tolerance;    /* or 0; with one, `samples` is the most */
+    bool indices;        /* whether Sobol's are wanted; `samples` then counts all the runs that they take */
+    /* A level of multilevel sampling takes only the first `level_samples`. The rest are those of the other
+     * level on the same grid, which has `other_seed`. So a solver chooses the same time step for both. */
+    int level_samples;
+    unsigned long long other_seed;
     bool tensor;
     projection_kind projection;
 } uncertainty_choice;
+
+/* Returns how many runs one of the samples that the user asked for takes. */
+int runs_per_sample(const uncertainty_choice *choice);
 
 /* Turns a point whose coordinates are uniform on (-1, 1) into the values of the variables, by the inverses of
  * their cumulative distribution functions. The two arrays may be the same. */

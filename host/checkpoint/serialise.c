@@ -69,6 +69,29 @@ double serialised_number(serialiser *store, const char *name, double value)
     return value;
 }
 
+hid_t enter_group(serialiser *store, const char *name)
+{
+    const hid_t outer = store->file;
+    if (!begin_item(store, 0))
+        return outer;
+    const hid_t properties = H5Pcreate(H5P_GROUP_CREATE),
+                group = is_restoring(store) ? H5Gopen2(outer, name, H5P_DEFAULT)
+                        : H5Pset_obj_track_times(properties, false) >= 0
+                            ? H5Gcreate2(outer, name, H5P_DEFAULT, properties, H5P_DEFAULT)
+                            : H5I_INVALID_HID;
+    close_handle(properties);
+    if (expect_item(store, group >= 0, name))
+        store->file = group;
+    return outer;
+}
+
+void leave_group(serialiser *store, hid_t outer)
+{
+    if (store->file != outer)
+        expect_item(store, close_handle(store->file), "a group");
+    store->file = outer;
+}
+
 static hid_t create_rows(hid_t file, const char *name, const hsize_t shape[2])
 {
     const hsize_t length = shape[1] < GATHERED_VALUES ? shape[1] : GATHERED_VALUES;

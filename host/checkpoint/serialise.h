@@ -25,6 +25,11 @@ void serialise_text(serialiser *store, const char *name, char *text, size_t size
 /* Saves `value` and returns it or, when restoring, returns the value that was saved under this name. */
 double serialised_number(serialiser *store, const char *name, double value);
 
+/* The items between these two calls lie in a group of their own. Pass the first one's result to the second.
+ */
+hid_t enter_group(serialiser *store, const char *name);
+void leave_group(serialiser *store, hid_t outer);
+
 /* Rows of `length` numbers that lie `stride` apart. Restoring may take fewer rows than were saved. */
 void serialise_rows(serialiser *store, const char *name, double *values, size_t rows, size_t length,
                     size_t stride);

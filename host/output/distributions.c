@@ -4,8 +4,9 @@
 #include <math.h>
 #include <string.h>
 
+#include "host/output/indices.h"
 #include "host/random/basis.h"
-#include "host/random/moments.h"
+#include "host/random/estimates.h"
 
 static const double levels[QUANTILES] = {0, 0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99, 1};
 
@@ -59,9 +60,9 @@ bool has_distributions(const probe_table *table)
     return !is_sampled(table->setup) || table->filled_depth >= 2;
 }
 
-double distribution_bytes(const quantity *quantities, int count)
+double distribution_bytes(const problem *setup, const quantity *quantities, int count)
 {
-    double bytes = 0;
+    double bytes = setup->uncertainty.indices ? index_bytes(&setup->uncertainty, quantities, count) : 0;
     for (const quantity *what = quantities; what < quantities + count; what++)
         for (int item = 0; item < items_of(what); item++)
             bytes += 8.0 * length_of(item) * (what->length + 1) * columns_of(what) + 1024;
@@ -71,7 +72,7 @@ double distribution_bytes(const quantity *quantities, int count)
 /* Returns the samples of one entry of the quantity, or its coefficients of chaos. */
 static const double *stored_values(const distribution_work *work, int n, int probe)
 {
-    return work->table->values + row_of(work->what, n, probe) * (size_t)work->table->depth;
+    return row_values(work->table, row_of(work->what, n, probe));
 }
 
 /* Each selection leaves the larger values after it, where the next looks. The interpolation is NumPy's. */
@@ -135,21 +136,15 @@ static void sample_expansions(const distribution_work *work, int probe)
 /* Every statistic of the probes and of the spectra is found here, for one entry at a time. */
 static void describe_distribution(const distribution_work *work, int entry, int probe)
 {
-    const problem *setup = work->table->setup;
-    const double *stored = stored_values(work, entry, probe);
+    const size_t row = row_of(work->what, entry, probe);
     double *values = work->values + (size_t)entry * work->samples, *results[ITEM_COUNT] = {0},
-           estimates[STATISTIC_COUNT] = {stored[0]};
+           estimates[STATISTIC_COUNT] = {0};
     for (int item = 0; item < items_of(work->what); item++)
         results[item] =
             work->results[item] + ((size_t)entry * columns_of(work->what) + probe) * length_of(item);
-    if (is_sampled(setup)) {
-        double sums[MAX_SUMS] = {0};
-        add_samples(setup->uncertainty.method, sums, 0, work->samples, stored);
-        estimate_moments(setup->uncertainty.method, sums, work->samples, estimates);
-        memcpy(values, stored, work->samples * sizeof *values);
-    }
-    for (int mode = 1; mode < setup->uncertainty.modes; mode++)
-        estimates[VARIANCE] += stored[mode] * stored[mode];
+    estimate_row(work->table, row, estimates);
+    if (!work->degrees)
+        copy_samples(work->table, row, estimates, values);
     for (int n = 0; n < STATISTIC_COUNT; n++)
         *results[n] = estimates[n];
     double *quantiles = results[ITEM_QUANTILES];
@@ -212,10 +207,13 @@ bool write_distributions(hid_t file, const probe_table *table, const quantity *q
                 write_array(file, "quantile", levels, 1, (const int[MAX_AXES]){QUANTILES}, NULL) &&
                 (!histograms ||
                  (write_counting_scale(file, "edge", BINS + 1) && write_counting_scale(file, "bin", BINS)));
+    good = good && (!setup->uncertainty.indices || write_input_names(file, &setup->uncertainty));
     for (int n = 0; good && n < count; n++) {
         arena own = {0};
         good = write_items(file, &work, &quantities[n], &own);
         arena_free(&own);
+        good = good && (!setup->uncertainty.indices ||
+                        write_indices(file, table, work.degrees, &quantities[n], threads));
     }
     arena_free(&memory);
     return good;

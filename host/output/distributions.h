@@ -31,7 +31,7 @@ bool write_quantity(hid_t file, const quantity *what, const char *suffix, const 
 /* Tells whether a table holds enough to give distributions. */
 bool has_distributions(const probe_table *table);
 
-double distribution_bytes(const quantity *quantities, int count);
+double distribution_bytes(const problem *setup, const quantity *quantities, int count);
 
 /* Adds the statistics of quantities to a file that already has the scales of their axes. Rows are counted
  * from table->values. */

@@ -105,11 +105,15 @@ ms_status add_history_row(history_file *history, const ms_statistics *now, const
     return end_row(history, method->column_values, method->column_count, error);
 }
 
-ms_status add_sample_row(history_file *history, const uncertainty_choice *choice, int sample, long long steps,
+ms_status add_sample_row(history_file *history, const uncertainty_choice *choice, sample_record sample,
                          const double *values, ms_error *error)
 {
-    begin_row(history, "sample,steps", choice->names, choice->variable_count);
-    append(&history->pending, "%d,%lld,", sample, steps);
+    const bool levels = choice->method == METHOD_MULTILEVEL;
+    begin_row(history, levels ? "halvings,sample,steps" : "sample,steps", choice->names,
+              choice->variable_count);
+    if (levels)
+        append(&history->pending, "%d,", sample.halvings);
+    append(&history->pending, "%d,%lld,", sample.number, sample.steps);
     return end_row(history, values, choice->variable_count, error);
 }
 

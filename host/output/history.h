@@ -25,6 +25,13 @@ ms_status check_history(const history_file *history, const char *directory, ms_e
 ms_status open_history(history_file *history, const char *directory, ms_error *error);
 ms_status add_history_row(history_file *history, const ms_statistics *now, const solver *method,
                           ms_error *error);
-ms_status add_sample_row(history_file *history, const uncertainty_choice *choice, int sample, long long steps,
+
+/* In multilevel sampling, each level counts its own samples, and is named by the halvings of its grid. */
+typedef struct {
+    int number, halvings;
+    long long steps;
+} sample_record;
+
+ms_status add_sample_row(history_file *history, const uncertainty_choice *choice, sample_record sample,
                          const double *values, ms_error *error);
 ms_status close_history(history_file *history, ms_error *error);

@@ -96,7 +96,8 @@ static ms_status save_random_probes(const solver *method, const char *directory,
     }
     file_path path;
     TRY(make_path(&path, error, "%s/" PROBES_NAME, directory));
-    const double bytes = distribution_bytes(job.fields, output->field_count) + 8.0 * table->filled_times;
+    const double bytes =
+        distribution_bytes(method->setup, job.fields, output->field_count) + 8.0 * table->filled_times;
     return write_hdf5_file(path.text, PROBES_FORMAT, method->setup, bytes, FILE_PLAIN, write_random_series,
                            &job, error);
 }

@@ -105,7 +105,8 @@ ms_status save_spectra(solver *method, const char *directory, ms_error *error)
     if (table) {
         spectra_job job = {.method = method};
         list_quantities(&job, (size_t)(table->spectra - table->values) / (size_t)table->depth);
-        return write_file(&job, directory, distribution_bytes(job.quantities, job.count), error);
+        return write_file(&job, directory, distribution_bytes(method->setup, job.quantities, job.count),
+                          error);
     }
     arena memory = {0};
     const ms_status status = save_deterministic(method, &memory, directory, error);

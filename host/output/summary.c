@@ -19,6 +19,20 @@ static void append_text_member(text_buffer *json, const char *name, const char *
     append(json, ",\n");
 }
 
+static void append_estimates(text_buffer *json, const uncertainty_choice *choice, const work_report *work)
+{
+    if (choice->tolerance > 0)
+        append(json, ",\n  \"tolerance\": %s,\n  \"sampling_error\": %s", json_number(choice->tolerance).text,
+               json_number(work->sampling_error).text);
+    if (choice->method != METHOD_MULTILEVEL)
+        return;
+    append(json, ",\n  \"grid_error\": %s,\n  \"levels\": [", json_number(work->grid_error).text);
+    for (int n = 0; n < work->level_count; n++)
+        append(json, "%s\n    {\"cells\": [%d, %d], \"samples\": %d}", n ? "," : "", work->levels[n].cells[0],
+               work->levels[n].cells[1], work->levels[n].samples);
+    append(json, "\n  ]");
+}
+
 ms_status write_summary(const char *directory, const problem *setup, const run_summary *summary,
                         ms_error *error)
 {
@@ -43,6 +57,7 @@ ms_status write_summary(const char *directory, const problem *setup, const run_s
            "\"stepping_seconds\": %.6g",
            run->threads, run->ranks, run->cells, json_number(run->time).text, run->steps, run->limited_steps,
            run->rejected_steps, run->rhs_evaluations, run->stepping_seconds);
+    append(&json, ",\n  \"cell_updates\": %.0f", summary->work.cell_updates);
     if (setup->scheme.volumes.implicit && !run->samples)
         append(&json,
                ",\n  \"newton_iterations\": %lld,\n  \"linear_iterations\": %lld,\n  \"backtracks\": %lld,\n "
@@ -54,6 +69,7 @@ ms_status write_summary(const char *directory, const problem *setup, const run_s
     if (setup->uncertainty.method)
         append(&json, ",\n  \"method\": \"%s\",\n  \"%s\": %d", method_names[setup->uncertainty.method],
                run->samples ? "samples" : "modes", run->samples ? run->samples_done : run->modes);
+    append_estimates(&json, &setup->uncertainty, &summary->work);
     int written = 0;
     for (int n = 0; summary->errors && n < setup->variable_count; n++)
         if (is_available(setup, n))

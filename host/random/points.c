@@ -14,8 +14,8 @@ ms_status prepare_points(const uncertainty_choice *choice, random_points *points
     *points = (random_points){.choice = choice};
     if (choice->method == METHOD_MONTE_CARLO)
         return MS_OK;
-    const unsigned count = choice->variable_count < TABULATED_SOBOL_VARIABLES ? choice->variable_count
-                                                                              : TABULATED_SOBOL_VARIABLES;
+    const int coordinates = choice->variable_count * (runs_per_sample(choice) > 1 ? 2 : 1);
+    const unsigned count = coordinates < TABULATED_SOBOL_VARIABLES ? coordinates : TABULATED_SOBOL_VARIABLES;
     void *state = malloc(gsl_qrng_sobol->state_size(count));
     if (!state)
         return OUT_OF_MEMORY(error);
@@ -49,25 +49,25 @@ static uint64_t sobol_digits(const uint32_t *directions, int sample)
 
 /* Owen's scrambling: each digit is flipped at random, by a choice that depends on the digits before it. These
  * are the random bits for the choices that follow the first `depth` digits. */
-static uint64_t choices_after(const random_points *points, int sample, int variable, uint64_t plain,
-                              int depth)
+static uint64_t choices_after(unsigned long long seed, int sample, int variable, uint64_t plain, int depth)
 {
     const uint32_t before = (uint32_t)((plain & ~(UINT64_MAX >> depth)) >> 32);
-    return random_bits(points->choice->seed, before, variable, 1 + sample % SCRAMBLINGS, depth);
+    return random_bits(seed, before, variable, 1 + sample % SCRAMBLINGS, depth);
 }
 
 /* The choices form a binary tree, and one draw of 64 bits serves the 63 nodes of six levels. The tabulated
  * variables take a draw for each digit instead, because their points are those of the first release. */
-static uint64_t scrambled_sobol(const random_points *points, int sample, int variable)
+static uint64_t scrambled_sobol(const random_points *points, unsigned long long seed, int sample,
+                                int variable)
 {
     const bool tabulated = variable < TABULATED_SOBOL_VARIABLES;
     const uint64_t plain =
         sobol_digits(tabulated ? points->directions[variable] : generated_directions(variable), sample);
-    uint64_t flips = choices_after(points, sample, variable, plain, SOBOL_BITS) & UINT64_MAX >> SOBOL_BITS;
+    uint64_t flips = choices_after(seed, sample, variable, plain, SOBOL_BITS) & UINT64_MAX >> SOBOL_BITS;
     for (int depth = 0; tabulated && depth < SOBOL_BITS; depth++)
-        flips |= choices_after(points, sample, variable, plain, depth) & 1ULL << (63 - depth);
+        flips |= choices_after(seed, sample, variable, plain, depth) & 1ULL << (63 - depth);
     for (int depth = 0; !tabulated && depth < SOBOL_BITS; depth += LEVELS_PER_DRAW) {
-        const uint64_t tree = choices_after(points, sample, variable, plain, depth);
+        const uint64_t tree = choices_after(seed, sample, variable, plain, depth);
         for (int digit = 63 - depth, at = 1; digit > 63 - depth - LEVELS_PER_DRAW; digit--) {
             flips |= (tree >> at & 1) << digit;
             at = 2 * at + (int)(plain >> digit & 1);
@@ -76,17 +76,42 @@ static uint64_t scrambled_sobol(const random_points *points, int sample, int var
     return plain ^ flips;
 }
 
+static double draw_coordinate(const random_points *points, unsigned long long seed, int sample, int n)
+{
+    const uncertainty_choice *choice = points->choice;
+    const bool sobol =
+        choice->method != METHOD_MONTE_CARLO && (!choice->sobol_variables || n < choice->sobol_variables);
+    const uint64_t bits =
+        sobol ? scrambled_sobol(points, seed, sample, n) : random_bits(seed, sample, n, 0, 0);
+    return ((double)(bits >> 12) + 0.5) * 0x1p-51 - 1;
+}
+
+int run_number(const uncertainty_choice *choice, int sample, int point)
+{
+    return (sample / SCRAMBLINGS * runs_per_sample(choice) + point) * SCRAMBLINGS + sample % SCRAMBLINGS;
+}
+
+/* The points A and B are the even and the odd coordinates of one point with twice as many. */
+static void draw_run(const random_points *points, unsigned long long seed, int run, double *values)
+{
+    const uncertainty_choice *choice = points->choice;
+    const int runs = runs_per_sample(choice), point = run / SCRAMBLINGS % runs,
+              sample = run / SCRAMBLINGS / runs * SCRAMBLINGS + run % SCRAMBLINGS;
+    const random_input *changed = point >= POINT_AB ? &choice->inputs[point - POINT_AB] : NULL;
+    for (int n = 0; n < choice->variable_count; n++) {
+        const bool from_b =
+            changed ? n >= changed->first && n < changed->first + changed->count : point == POINT_B;
+        values[n] = draw_coordinate(points, seed, sample, runs > 1 ? 2 * n + from_b : n);
+    }
+}
+
 void draw_standard(const random_points *points, int sample, double *values)
 {
     const uncertainty_choice *choice = points->choice;
-    const int sobol = choice->method == METHOD_MONTE_CARLO ? 0
-                      : choice->sobol_variables            ? choice->sobol_variables
-                                                           : MAX_SOBOL_VARIABLES;
-    for (int n = 0; n < choice->variable_count; n++) {
-        const uint64_t bits =
-            n < sobol ? scrambled_sobol(points, sample, n) : random_bits(choice->seed, sample, n, 0, 0);
-        values[n] = ((double)(bits >> 12) + 0.5) * 0x1p-51 - 1;
-    }
+    if (choice->level_samples && sample >= choice->level_samples)
+        draw_run(points, choice->other_seed, sample - choice->level_samples, values);
+    else
+        draw_run(points, choice->seed, sample, values);
 }
 
 void draw_values(const random_points *points, int sample, double *values)

@@ -12,6 +12,12 @@ typedef struct {
 
 ms_status prepare_points(const uncertainty_choice *choice, random_points *points, ms_error *error);
 
+/* For Sobol's indices, Saltelli's design runs each sample at two independent points A and B, and for each
+ * input at the point AB, which is A with that input taken from B. Solvers see each run as a sample of its
+ * own, whose number this gives. The runs of a sample belong to the same scrambling. */
+enum { POINT_A, POINT_B, POINT_AB };
+int run_number(const uncertainty_choice *choice, int sample, int point);
+
 /* Draws a sample's point, whose coordinates are uniform on (-1, 1) whatever the variables' distributions. */
 void draw_standard(const random_points *points, int sample, double *values);
 

@@ -1,7 +1,9 @@
 #include "host/random/probe_table.h"
 
 #include <math.h>
+#include <string.h>
 
+#include "host/base/machine.h"
 #include "host/case/spectra.h"
 
 static int times_in(const problem *setup, double end)
@@ -11,7 +13,10 @@ static int times_in(const problem *setup, double end)
 
 static int depth_of(const problem *setup)
 {
-    return is_sampled(setup) ? setup->uncertainty.samples : setup->uncertainty.modes;
+    const uncertainty_choice *choice = &setup->uncertainty;
+    return !is_sampled(setup)                               ? choice->modes
+           : choice->tolerance > 0 || choice->level_samples ? 1
+                                                            : choice->samples;
 }
 
 static size_t probe_rows(const problem *setup)
@@ -19,9 +24,11 @@ static size_t probe_rows(const problem *setup)
     return (size_t)times_in(setup, setup->end_time) * setup->output.probe_count * setup->output.field_count;
 }
 
+size_t probe_table_rows(const problem *setup) { return probe_rows(setup) + spectrum_rows(setup); }
+
 size_t probe_table_bytes(const problem *setup)
 {
-    return sizeof(double) * (probe_rows(setup) + spectrum_rows(setup)) * depth_of(setup);
+    return sizeof(double) * probe_table_rows(setup) * depth_of(setup);
 }
 
 size_t distribution_work_bytes(const problem *setup)
@@ -37,6 +44,7 @@ ms_status make_probe_table(const problem *setup, arena *memory, probe_table *tab
     const int count = times_in(setup, setup->end_time);
     *table = (probe_table){.setup = setup,
                            .depth = depth_of(setup),
+                           .rows = probe_table_rows(setup),
                            .times = arena_allocate(memory, (size_t)count, sizeof(double)),
                            .values = arena_allocate(memory, probe_table_bytes(setup), 1)};
     if (!table->times || !table->values)
@@ -45,6 +53,31 @@ ms_status make_probe_table(const problem *setup, arena *memory, probe_table *tab
     for (int n = 0; n < count; n++)
         table->times[n] = n * setup->output.probe_every;
     cut_probe_table(table, setup->end_time);
+    return MS_OK;
+}
+
+/* The depth at least doubles, so the values that are left behind in the arena take no more than the new ones.
+ */
+ms_status deepen_probe_table(probe_table *table, int depth, arena *memory, ms_error *error)
+{
+    if (depth <= table->depth)
+        return MS_OK;
+    const probe_table old = *table;
+    depth = (int)fmax(depth, fmin(2.0 * old.depth, table->setup->uncertainty.samples));
+    const double bytes = (double)table->rows * depth * sizeof(double);
+    double *values = 2 * bytes < (double)usable_memory()
+                         ? arena_allocate(memory, table->rows, (size_t)depth * sizeof(double))
+                         : NULL;
+    if (!values)
+        return FAIL(error, MS_NO_RESOURCES,
+                    "the probes and spectra of %d samples need %s, which is more than there is room for; use "
+                    "fewer probes or times, or a wider tolerance",
+                    depth, byte_size(bytes).text);
+    table->depth = depth;
+    table->values = values;
+    table->spectra = row_values(table, table->rows - spectrum_rows(table->setup));
+    for (size_t row = 0; row < table->rows; row++)
+        memcpy(row_values(table, row), row_values(&old, row), (size_t)old.filled_depth * sizeof(double));
     return MS_OK;
 }
 

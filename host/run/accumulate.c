@@ -49,10 +49,9 @@ static int known_members(const sampler *self, sample_range batch)
 static void add_batch(const sampler *self, int rank, sample_range batch)
 {
     const problem *setup = self->base.setup;
-    const uncertainty_method method = setup->uncertainty.method;
-    const int stretch[MAX_AXES] = {MAX_MEMBERS / batch.count, 1, 1},
-              stride = sum_count(has_groups(&setup->uncertainty)), known = known_members(self, batch),
-              own = rank_of(self->comm);
+    const bool grouped = has_groups(&setup->uncertainty);
+    const int stretch[MAX_AXES] = {MAX_MEMBERS / batch.count, 1, 1}, stride = sum_count(grouped),
+              known = known_members(self, batch), own = rank_of(self->comm);
     const size_t blocks = known < batch.count ? block_count(&setup->points, stretch) : 0;
 #pragma omp parallel for num_threads(self->compute.threads) if (blocks > 1 && rank == 0)
     for (size_t n = 0; n < blocks; n++)
@@ -64,7 +63,7 @@ static void add_batch(const sampler *self, int rank, sample_range batch)
             hand_in(self, rank, values, box_size(&box) * batch.count * sizeof *values);
             double *sums = own == 0 ? sums_at(self, self->next, k, box.first) : NULL;
             for (ptrdiff_t i = 0; sums && i < box.count[0]; i++)
-                add_samples(method, sums + i * stride, batch.first + known, batch.count - known,
+                add_samples(grouped, sums + i * stride, batch.first + known, batch.count - known,
                             values + i * batch.count + known);
         }
 }
@@ -116,7 +115,7 @@ ms_status fetch_sums(solver *base, ms_error *error)
     return MS_OK;
 }
 
-ms_status return_sums(solver *base, UNUSED double time, ms_error *error)
+ms_status return_sums(solver *base, ms_error *error)
 {
     sampler *self = (sampler *)base;
     return self->members->keeps_sums ? self->kind->pass_sums(self->members, self->sums, false, error) : MS_OK;
@@ -176,7 +175,7 @@ static void serialise_times(const sampler *self, serialiser *store)
             store->path);
 }
 
-void serialise_sampling(ms_simulation *simulation, serialiser *store)
+void serialise_sampler(ms_simulation *simulation, serialiser *store)
 {
     sampler *self = (sampler *)simulation->method;
     const problem *setup = simulation->setup;
@@ -188,6 +187,11 @@ void serialise_sampling(ms_simulation *simulation, serialiser *store)
     if (is_restoring(store) && self->counts[0] > setup->uncertainty.samples)
         describe_node(&store->failure, node_of(setup, "uncertainty", "samples"),
                       "%s already has %.0f samples", store->path, self->counts[0]);
+    if (is_restoring(store))
+        (void)deepen_probe_table(&self->probes, simulation->statistics.samples_done, &self->memory,
+                                 &store->failure);
+    if (store->failure.status != MS_OK)
+        return;
     self->probes.filled_depth = simulation->statistics.samples_done;
     self->probes.filled_times = self->probes.filled_depth ? self->probes.time_count : 0;
     if (rank_of(self->comm) > 0)

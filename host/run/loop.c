@@ -98,9 +98,8 @@ ms_status sample_through(run_state *run, ms_error *error)
         TRY(sample_some(simulation, error));
         for (; run->first && listed < simulation->statistics.samples_done; listed++) {
             double values[MAX_RANDOM_VARIABLES];
-            values_of_sample(simulation, listed, values);
-            TRY(add_sample_row(&run->history, &simulation->setup->uncertainty, listed,
-                               steps_of_sample(simulation, listed), values, error));
+            const sample_record record = record_of_sample(simulation, listed, values);
+            TRY(add_sample_row(&run->history, &simulation->setup->uncertainty, record, values, error));
         }
     }
     return wants_checkpoints(run) ? save_checkpoint(run, error) : MS_OK;

@@ -163,6 +163,7 @@ static void conclude(run_state *run)
                                          ? "stopped"
                                          : "done",
                            .message = good ? NULL : run->failure.message,
+                           .work = report_of(simulation),
                            .errors = good && measured ? errors : NULL};
     pass_on_warnings(run);
     ms_get_statistics(simulation, &summary.statistics);

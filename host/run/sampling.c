@@ -1,200 +1,84 @@
-#include "host/run/sampler.h"
+/* Sampling as the rest of a run sees it: on one grid to a count or to a tolerance, or on many. */
+#include "host/run/sampling.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "host/base/machine.h"
-#include "host/random/moments.h"
+#include "host/random/estimates.h"
+#include "host/run/multilevel.h"
+#include "host/run/sampler.h"
 #include "host/run/separate_samples.h"
 
-/* Before a run, the samples with each variable's extreme values among the first so many are checked. Only a
- * few of the random functions' coefficients take part, since each check covers the whole grid. */
-enum { SAMPLES_SEARCHED = 1 << 16, COEFFICIENTS_SEARCHED = 3 };
+/* Fewer samples than this say too little about their own error. */
+enum { FIRST_TESTED = 8 * SCRAMBLINGS };
 
-static const ensemble_methods *kind_for(const problem *setup)
+static bool has_levels(const problem *setup) { return setup->uncertainty.method == METHOD_MULTILEVEL; }
+
+const solver_methods *sampling_methods_for(const problem *setup)
 {
-    return solver_for(setup)->ensemble ? solver_for(setup)->ensemble : &separate_ensemble;
+    return has_levels(setup) ? &multilevel_methods : &sampler_methods;
 }
 
-static compute_choice alone(const compute_choice *compute)
+/* Returns the next count, from `least` on, at which the error is tested. Each scrambling then has a power of
+ * two, unless the count is the most allowed. */
+static int next_test(const uncertainty_choice *choice, double least)
 {
-    compute_choice own = *compute;
-    own.comm = NULL;
-    return own;
+    double count = FIRST_TESTED * runs_per_sample(choice);
+    while (count < least)
+        count *= 2;
+    return (int)fmin(count, choice->samples);
 }
 
-static memory_need memory(const problem *setup, const compute_choice *compute)
+/* All ranks call this. A resumed run may have begun more samples than it had finished. */
+static ms_status plan_samples(ms_simulation *simulation, ms_error *error)
 {
-    const compute_choice own = alone(compute);
-    memory_need need = kind_for(setup)->memory(setup, &own);
-    const double sums =
-        (double)sums_per_field(setup) * setup->output.field_count * setup->output.time_count * sizeof(double);
-    need.host += rank_of(compute->comm)
-                     ? 0
-                     : (size_t)fmin(sums, 0x1p61) + probe_table_bytes(setup) + distribution_work_bytes(setup);
-    return need;
+    sampler *self = sampler_of(simulation);
+    const uncertainty_choice *choice = &simulation->setup->uncertainty;
+    const int done = simulation->statistics.samples_done;
+    if (choice->tolerance == 0)
+        return aim_sampler(simulation, choice->samples, error);
+    self->error = done < 2              ? INFINITY
+                  : rank_of(self->comm) ? 0
+                                        : largest_error(&self->probes, self->compute.threads);
+    TRY(allreduce_max(self->comm, &self->error, 1, error));
+    return aim_sampler(simulation,
+                       next_test(choice, fmax(self->counts[0], done + (self->error > choice->tolerance))),
+                       error);
 }
 
-static ms_status check_samples(const problem *setup, const compute_choice *compute,
-                               const random_points *points, ms_error *error)
+ms_status begin_sampling(ms_simulation *simulation, ms_error *error)
 {
-    const uncertainty_choice *choice = &setup->uncertainty;
-    double values[MAX_RANDOM_VARIABLES], extremes[2 * MAX_RANDOM_VARIABLES];
-    const int searched = (int)fmin(choice->variable_count, choice->number_count + COEFFICIENTS_SEARCHED);
-    int suspects[2 * MAX_RANDOM_VARIABLES] = {0};
-    for (int sample = 0; sample < choice->samples && sample < SAMPLES_SEARCHED; sample++) {
-        draw_standard(points, sample, values);
-        for (int n = 0; n < 2 * searched; n++) {
-            const double value = n % 2 ? values[n / 2] : -values[n / 2];
-            if (sample == 0 || value > extremes[n]) {
-                extremes[n] = value;
-                suspects[n] = sample;
-            }
-        }
-    }
-    for (int n = 0; n < 2 * searched; n++) {
-        ms_error cause;
-        draw_values(points, suspects[n], values);
-        if (check_sample(setup, compute, values, &cause) != MS_OK)
-            return name_failed_sample(choice, suspects[n], values, &cause, error);
-    }
-    return MS_OK;
+    const problem *setup = simulation->setup;
+    return has_levels(setup)                  ? begin_levels(simulation, error)
+           : setup->uncertainty.level_samples ? MS_OK
+                                              : plan_samples(simulation, error);
 }
 
-static ms_status check(const problem *setup, const compute_choice *compute, ms_error *error)
+/* The work still to come is guessed from an error that falls as its inverse. */
+void estimate_progress(ms_simulation *simulation, double share, double error)
 {
-    random_points points;
-    TRY(prepare_points(&setup->uncertainty, &points, error));
-    TRY(check_samples(setup, compute, &points, error));
-    return kind_for(setup)->check ? kind_for(setup)->check(setup, compute, &points, error) : MS_OK;
+    const double tolerance = simulation->setup->uncertainty.tolerance;
+    double *progress = &simulation->statistics.progress;
+    *progress = sampling_is_over(simulation) ? 1
+                : tolerance > 0              ? fmax(*progress, share * fmin(1, tolerance / error))
+                                             : share;
 }
 
-static void release(solver *base)
+static ms_status work_on_one_grid(ms_simulation *simulation, ms_error *error)
 {
-    sampler *self = (sampler *)base;
-    if (self->members)
-        self->kind->release(self->members);
-    arena_free(&self->memory);
-}
-
-/* The ranks' batches may differ in size, as their devices do. */
-static ms_status plan_rounds(sampler *self, ms_error *error)
-{
-    const int ranks = size_of(self->comm);
-    long long *starts = self->batch_starts = arena_allocate(&self->memory, (size_t)ranks + 1, sizeof *starts);
-    if (!starts)
-        return OUT_OF_MEMORY(error);
-    for (int rank = rank_of(self->comm) + 1; rank <= ranks; rank++)
-        starts[rank] = self->members->capacity;
-    TRY(allreduce_max(self->comm, NULL, 0, error));
-    allreduce_sum(self->comm, starts, (size_t)ranks + 1);
-    self->steps = arena_allocate(&self->memory, (size_t)starts[ranks], sizeof *self->steps);
-    return self->steps ? MS_OK : OUT_OF_MEMORY(error);
-}
-
-static ms_status start(solver *base, const compute_choice *compute, ms_error *error)
-{
-    sampler *self = (sampler *)base;
-    const problem *setup = base->setup;
-    *self = (sampler){
-        *base,      .compute = alone(compute),        .comm = compute->comm, .kind = kind_for(setup),
-        .next = -1, .end = setup->uncertainty.samples};
-    const size_t times = (size_t)setup->output.time_count;
-    TRY(prepare_points(&setup->uncertainty, &self->points, error));
-    TRY(check_samples(setup, &self->compute, &self->points, error));
-    TRY(make_probe_table(setup, &self->memory, &self->probes, error));
-    self->sums = arena_allocate(&self->memory, rank_of(self->comm) ? 0 : times * setup->output.field_count,
-                                sums_per_field(setup) * sizeof(double));
-    self->counts = arena_allocate(&self->memory, times, sizeof *self->counts);
-    if (!self->sums || !self->counts || !(self->members = arena_allocate(&self->memory, 1, self->kind->size)))
-        return OUT_OF_MEMORY(error);
-    *self->members = (ensemble){.setup = setup,
-                                .points = &self->points,
-                                .probes = &self->probes,
-                                .keeps_sums = self->kind->add_to_sums && size_of(self->comm) == 1};
-    TRY(self->kind->start(self->members, &self->compute, error));
-    self->base.random_probes = &self->probes;
-    self->base.batch_size = self->members->capacity;
-    self->base.warnings = &self->warnings;
-    self->base.fits_float = self->members->fits_float;
-    return plan_rounds(self, error);
-}
-
-static ms_status load_round(sampler *self, int done, ms_error *error)
-{
-    ensemble *members = self->members;
-    self->round_start = done;
-    self->next = 0;
-    const sample_range batch = batch_of_rank(self, rank_of(self->comm));
-    members->first = batch.first;
-    members->count = batch.count;
-    members->time = batch.count ? 0 : INFINITY;
-    members->rhs_evaluations = members->limited_steps = members->rejected_steps = 0;
-    memset(members->steps, 0, (size_t)members->capacity * sizeof *members->steps);
-    return batch.count ? self->kind->load(members, error) : MS_OK;
-}
-
-/* Loads a round, or moves it on toward its next output time. If a sample fails, the round begins again
- * without it and those after it. So the failure that is reported is that of the first sample to have one, and
- * all before that are kept, however many run side by side. */
-static ms_status move_round_on(sampler *self, int done, bool *arrived, ms_error *error)
-{
-    ensemble *members = self->members;
-    const bool loading = self->next < 0;
-    const double target = self->base.setup->output.times[loading ? 0 : self->next];
-    ms_error cause;
-    members->failed = -1;
-    const ms_status status = loading                  ? load_round(self, done, &cause)
-                             : members->time < target ? self->kind->advance(members, target, &cause)
-                                                      : MS_OK;
-    if (status != MS_OK && members->failed < 0)
-        return FAIL(error, status, "%s", cause.message);
-    const int failed = status == MS_OK ? self->end : members->first + members->failed;
-    double news[] = {loading || members->time < target, -failed};
-    TRY(allreduce_max(self->comm, news, COUNT_OF(news), error));
-    if (-news[1] < self->end) {
-        self->end = (int)-news[1];
-        self->failure = failed == self->end ? cause : (ms_error){0};
-        self->next = -1;
-    }
-    *arrived = self->next >= 0 && news[0] == 0;
-    return MS_OK;
-}
-
-static ms_status work(sampler *self, ms_statistics *statistics, ms_error *error)
-{
-    const output_choice *output = &self->base.setup->output;
-    if (statistics->samples_done == self->end) /* the other ranks hear of the failure in the allreduce */
-        return self->failure.status ? FAIL(error, self->failure.status, "%s", self->failure.message)
-                                    : allreduce_max(self->comm, NULL, 0, error);
-    bool arrived;
-    TRY(move_round_on(self, statistics->samples_done, &arrived, error));
-    if (!arrived)
-        return MS_OK;
-    TRY(add_round(self, error));
-    if (++self->next < output->time_count)
-        return MS_OK;
-    collect_round(self, statistics);
-    self->next = -1;
-    return MS_OK;
+    ms_status status = work_on_samples(simulation, error);
+    if (status == MS_OK && sampling_is_over(simulation))
+        status = plan_samples(simulation, error);
+    estimate_progress(simulation, share_done(simulation), sampler_of(simulation)->error);
+    return status;
 }
 
 ms_status sample_some(ms_simulation *simulation, ms_error *error)
 {
-    sampler *self = (sampler *)simulation->method;
-    const ensemble *members = self->members;
-    ms_statistics *statistics = &simulation->statistics;
     const double began = wall_seconds();
-    const ms_status status = work(self, statistics, error);
-    statistics->stepping_seconds += wall_seconds() - began;
-    if (members->warnings)
-        merge_warnings(&self->warnings, members->warnings);
-    const double round = fmin((double)self->batch_starts[size_of(self->comm)],
-                              statistics->samples - statistics->samples_done),
-                 under_way = self->next >= 0 && members->time > 0
-                                 ? round * fmin(1, members->time / statistics->end_time)
-                                 : 0;
-    statistics->progress = (statistics->samples_done + under_way) / statistics->samples;
+    const ms_status status =
+        (has_levels(simulation->setup) ? work_on_levels : work_on_one_grid)(simulation, error);
+    simulation->statistics.stepping_seconds += wall_seconds() - began;
     return status;
 }
 
@@ -205,11 +89,12 @@ bool sampling_is_over(const ms_simulation *simulation)
 
 ms_status shorten_sampling(ms_simulation *simulation, long long steps, ms_error *error)
 {
-    sampler *self = (sampler *)simulation->method;
+    const problem *setup = simulation->setup;
     output_choice *output = &simulation->setup->output;
+    const compute_choice compute =
+        has_levels(setup) ? compute_of_levels(simulation) : sampler_of(simulation)->compute;
     ms_simulation *middle = NULL;
-    TRY(start_sample(simulation->setup, &self->compute, simulation->setup->uncertainty.middle, &middle,
-                     error));
+    TRY(start_sample(setup, &compute, setup->uncertainty.middle, &middle, error));
     const ms_statistics *now = &middle->statistics;
     ms_status status = MS_OK;
     int n = 0;
@@ -219,19 +104,37 @@ ms_status shorten_sampling(ms_simulation *simulation, long long steps, ms_error 
     }
     output->times[n] = now->time;
     output->time_count = n + 1;
-    cut_probe_table(&self->probes, now->time);
     ms_simulation_free(middle);
+    if (has_levels(setup))
+        return status == MS_OK ? restart_levels(simulation, error) : status;
+    cut_probe_table(&sampler_of(simulation)->probes, output->times[n]);
     return status;
+}
+
+void warn_of_tolerance(warning_list *warnings, const problem *setup, double error)
+{
+    warn(warnings, WARNING_TOLERANCE, -1,
+         "the tolerance of %g was not reached, because the most samples allowed leave a standard error of "
+         "%.2g; raise uncertainty.samples",
+         setup->uncertainty.tolerance, error);
+}
+
+static int show_on_one_grid(ms_simulation *simulation, int n)
+{
+    sampler *self = sampler_of(simulation);
+    if (self->counts[n] >= 2)
+        self->shown = n;
+    if (sampling_is_over(simulation) && self->error > simulation->setup->uncertainty.tolerance)
+        warn_of_tolerance(&self->warnings, simulation->setup, self->error);
+    return (int)self->counts[n];
 }
 
 int show_output_time(ms_simulation *simulation, int n)
 {
-    sampler *self = (sampler *)simulation->method;
-    if (self->counts[n] >= 2) {
-        self->shown = n;
+    const int samples = (has_levels(simulation->setup) ? show_levels : show_on_one_grid)(simulation, n);
+    if (samples >= 2)
         simulation->statistics.time = simulation->setup->output.times[n];
-    }
-    return (int)self->counts[n];
+    return samples;
 }
 
 ms_status sample_to(ms_simulation *simulation, double time, ms_progress *progress, void *context,
@@ -251,42 +154,31 @@ ms_status sample_to(ms_simulation *simulation, double time, ms_progress *progres
     }
     show_output_time(simulation, n);
     simulation->statistics.time = time;
-    return fetch_sums(simulation->method, error);
+    return simulation->method->methods->begin_snapshot(simulation->method, error);
 }
 
-long long steps_of_sample(const ms_simulation *simulation, int sample)
+void serialise_sampling(ms_simulation *simulation, serialiser *store)
 {
-    const sampler *self = (const sampler *)simulation->method;
-    return self->steps[sample - self->round_start];
+    (has_levels(simulation->setup) ? serialise_levels : serialise_sampler)(simulation, store);
+    if (is_restoring(store))
+        (void)begin_sampling(simulation, &store->failure);
 }
 
-void values_of_sample(const ms_simulation *simulation, int sample, double *values)
+sample_record record_of_sample(const ms_simulation *simulation, int sample, double *values)
 {
-    draw_values(&((const sampler *)simulation->method)->points, sample, values);
+    if (has_levels(simulation->setup))
+        return record_of_level_sample(simulation, sample, values);
+    const sampler *self = sampler_of(simulation);
+    draw_values(&self->points, sample, values);
+    return (sample_record){.number = sample, .steps = self->steps[sample - self->round_start]};
 }
 
-static void read_snapshot(const solver *base, int dataset, const cell_box *box, double *values)
+work_report report_of(const ms_simulation *simulation)
 {
-    const sampler *self = (const sampler *)base;
-    int k = 0;
-    while (base->setup->output.fields[k] != dataset % MAX_FIELDS)
-        k++;
-    for (size_t n = 0; n < box_size(box); n++) {
-        int index[MAX_AXES];
-        double estimates[STATISTIC_COUNT];
-        box_cell(box, n, index);
-        estimate_moments(base->setup->uncertainty.method, sums_at(self, self->shown, k, index),
-                         (int)self->counts[self->shown], estimates);
-        values[n] = estimates[dataset / MAX_FIELDS];
-    }
+    const ms_statistics *now = &simulation->statistics;
+    if (has_levels(simulation->setup))
+        return report_of_levels(simulation);
+    return (work_report){.cell_updates =
+                             (double)now->cells * (double)(now->samples ? now->sample_steps : now->steps),
+                         .sampling_error = now->samples ? sampler_of(simulation)->error : 0};
 }
-
-const solver_methods sampling_methods = {.memory = memory,
-                                         .check = check,
-                                         .size = sizeof(sampler),
-                                         .start = start,
-                                         .release = release,
-                                         .begin_snapshot = fetch_sums,
-                                         .finish_snapshot = nothing_to_do,
-                                         .read_snapshot = read_snapshot,
-                                         .resume = return_sums};

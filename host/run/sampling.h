@@ -2,9 +2,14 @@
  * each output time. As a solver it therefore takes no steps, and has only snapshots of an output time. */
 #pragma once
 
+#include "host/output/history.h"
+#include "host/output/summary.h"
 #include "host/run/simulation.h"
 
-extern const solver_methods sampling_methods;
+const solver_methods *sampling_methods_for(const problem *setup);
+
+/* Plans the first samples of a simulation that has just been started. */
+ms_status begin_sampling(ms_simulation *simulation, ms_error *error);
 
 /* Does a short stretch of the work. */
 ms_status sample_some(ms_simulation *simulation, ms_error *error);
@@ -13,7 +18,8 @@ bool sampling_is_over(const ms_simulation *simulation);
 /* Makes all samples end at the time that the middle one reaches in so many steps. Call it before sampling. */
 ms_status shorten_sampling(ms_simulation *simulation, long long steps, ms_error *error);
 
-/* Selects the output time that snapshots show, if it has at least 2 samples. Returns how many it has. */
+/* Selects the output time that snapshots show, if it has at least 2 samples. Returns how many it has. It also
+ * adds the warnings about the results as a whole, which no checkpoint should hold. */
 int show_output_time(ms_simulation *simulation, int n);
 
 /* Finishes the sampling, and shows a time, which must be one of the output times; unless `progress`, which
@@ -24,6 +30,8 @@ ms_status sample_to(ms_simulation *simulation, double time, ms_progress *progres
 /* Saves or restores the sums. A resumed run repeats the round that was under way. */
 void serialise_sampling(ms_simulation *simulation, serialiser *store);
 
-/* Returns the steps that a sample took, in the round that has just ended. */
-long long steps_of_sample(const ms_simulation *simulation, int sample);
-void values_of_sample(const ms_simulation *simulation, int sample, double *values);
+/* Describes a sample of the round that has just ended, and gives its variables' values. */
+sample_record record_of_sample(const ms_simulation *simulation, int sample, double *values);
+
+/* This serves any simulation. */
+work_report report_of(const ms_simulation *simulation);

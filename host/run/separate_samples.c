@@ -1,9 +1,11 @@
 #include "host/run/separate_samples.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "host/base/machine.h"
+#include "host/case/spectra.h"
 #include "host/dispatch/backends.h"
 #include "host/run/simulation.h"
 
@@ -156,8 +158,24 @@ static ms_status advance(ensemble *base, double target, ms_error *error)
     return MS_OK;
 }
 
+static ms_status record_spectra(const probe_table *table, int slot, solver *method, ms_error *error)
+{
+    const size_t count = spectrum_rows(table->setup);
+    double *rows = calloc(count, sizeof *rows);
+    const ms_status status = rows ? method->methods->read_spectra(method, rows, error) : OUT_OF_MEMORY(error);
+    for (size_t row = 0; status == MS_OK && row < count; row++)
+        table->spectra[row * table->depth + slot] = rows[row];
+    free(rows);
+    return status;
+}
+
 static ms_status snapshot_member(const separate_members *self, int n, ms_error *error)
 {
+    const output_choice *output = &self->base.setup->output;
+    solver *method = self->members[n].simulation->method;
+    if (output->frequency_count && method->methods->read_spectra &&
+        self->base.time == output->times[output->time_count - 1])
+        TRY(record_spectra(self->base.probes, self->base.first + n, method, error));
     return take_snapshot(self->members[n].simulation, error);
 }
 

@@ -14,7 +14,7 @@
 
 static const solver_methods *methods_for(const problem *setup)
 {
-    return is_sampled(setup) ? &sampling_methods : solver_for(setup);
+    return is_sampled(setup) ? sampling_methods_for(setup) : solver_for(setup);
 }
 
 static ms_status check_memory(const problem *setup, const compute_choice *compute, memory_need need,
@@ -94,7 +94,7 @@ ms_status start_simulation(problem *setup, const compute_choice *compute, ms_sim
     }
     simulation->setup = setup;
     *simulation->method = (solver){.methods = methods, .setup = setup, .threads = compute->threads};
-    const ms_status status = methods->start(simulation->method, compute, error);
+    ms_status status = methods->start(simulation->method, compute, error);
     if (status != MS_OK) {
         ms_simulation_free(simulation);
         return status;
@@ -119,8 +119,11 @@ ms_status start_simulation(problem *setup, const compute_choice *compute, ms_sim
                         .samples = is_sampled(setup) ? setup->uncertainty.samples : 0};
     print_into(simulation->statistics.device, sizeof simulation->statistics.device, "%s",
                compute->device.name);
-    *created = simulation;
-    return MS_OK;
+    if (is_sampled(setup) && (status = begin_sampling(simulation, error)) != MS_OK)
+        ms_simulation_free(simulation);
+    else
+        *created = simulation;
+    return status;
 }
 
 static ms_status check_same_case(const problem *setup, const ms_options *options, communicator *comm,

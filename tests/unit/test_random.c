@@ -125,9 +125,9 @@ TEST(standard_errors_are_honest)
             assert_int_equal(prepare_points(&choice, &points, NULL), MS_OK);
             for (int n = 0; n < SAMPLES; n++) {
                 draw_standard(&points, n, v);
-                add_samples(method, sums, n, 1, &(double){5 + exp(v[0]) + v[1] * v[2]});
+                add_samples(has_groups(&choice), sums, n, 1, &(double){5 + exp(v[0]) + v[1] * v[2]});
             }
-            estimate_moments(method, sums, SAMPLES, estimates);
+            estimate_moments(has_groups(&choice), sums, SAMPLES, estimates);
             for (int k = 0; k < 2; k++) {
                 const double miss = estimates[MEAN + k] - (k ? variance : mean);
                 bias[k] += miss;
