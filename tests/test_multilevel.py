@@ -193,6 +193,7 @@ def test_resuming_tightens_the_tolerance(machstem):
         assert complaint in machstem.run(merged(CAVITY, **changes), resume=whole, code=2).process.stderr
 
 
+@pytest.mark.filterwarnings("ignore:.*ended before it reached")
 def test_stopping_anywhere_changes_nothing(machstem, package):
     description = merged(SMALL, output={"picture": False})
     whole, directory, stops = machstem.run(description), machstem.directory / "pieces", 0
@@ -220,6 +221,16 @@ def test_a_program_reads_the_same_fields_and_figures(machstem, package):
     assert simulation.figures["levels"] == len(results.summary["levels"])
     for key in ("cell_updates", "sampling_error", "grid_error"):
         assert simulation.figures[key] == results.summary[key]
+
+
+def test_a_sample_that_fails_is_named_with_its_grid_and_the_rest_are_kept(machstem):
+    results = machstem.run(
+        merged(CAVITY, initial={"Ez": "sin(pi*x)*sin(pi*y) + 0*sqrt(abs(e - 1.5) - 0.004)"}), code=2
+    )
+    assert "(in sample " in results.process.stderr and "on the grid of " in results.process.stderr
+    assert results.summary["status"] == "failed" and results.summary["samples"] == len(results.history)
+    assert "the results are those of a grid of 4 x 4 cells" in results.summary["warnings"]
+    assert abs(cavity_misses(results.probes)).max() < 0.2
 
 
 def test_max_steps_ends_every_level_at_one_time(machstem):

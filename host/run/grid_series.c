@@ -110,8 +110,12 @@ static ms_status add_grid(grid_series *series, const compute_choice *compute, ms
     halved->cfl = setup->cfl * (halved->scheme.stable_cfl / setup->scheme.stable_cfl);
     halved->dt = setup->dt * (stable_step(halved) / stable_step(setup));
     TRY(load_initial_table(halved, &(ms_options){0}, error));
-    const problem own = on_grid(series, n);
-    return check_sample(&own, compute, setup->uncertainty.middle, error);
+    const problem pilot = problem_of_pilot(series, n);
+    random_points points;
+    double values[MAX_RANDOM_VARIABLES];
+    TRY(prepare_points(&pilot.uncertainty, &points, error));
+    draw_values(&points, 0, values);
+    return check_sample(&pilot, compute, values, error);
 }
 
 ms_status make_grid_series(const problem *setup, const compute_choice *compute, grid_series *series,

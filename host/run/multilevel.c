@@ -67,12 +67,15 @@ static ms_status start(solver *base, const compute_choice *compute, ms_error *er
     return self->pilot_rows ? MS_OK : OUT_OF_MEMORY(error);
 }
 
-/* Passes a sampler's status on, and adds its grid to a failure. */
-static ms_status name_grid(ms_status status, const problem *setup, const ms_error *cause, ms_error *error)
+/* Passes a sampler's status on, and adds its grid to a failure, unless another rank has done so. */
+static ms_status name_grid(const communicator *comm, ms_status status, const problem *setup,
+                           const ms_error *cause, ms_error *error)
 {
-    return status == MS_OK ? MS_OK
-                           : FAIL(error, status, "%s, on the grid of %d x %d cells", cause->message,
-                                  setup->grid.cells[0], setup->grid.cells[1]);
+    if (status == MS_OK)
+        return MS_OK;
+    return comm && comm->failure_received ? FAIL(error, status, "%s", cause->message)
+                                          : FAIL(error, status, "%s, on the grid of %d x %d cells",
+                                                 cause->message, setup->grid.cells[0], setup->grid.cells[1]);
 }
 
 static ms_status start_sampler(const multilevel_sampler *self, const problem *setup, ms_simulation **created,
@@ -84,7 +87,7 @@ static ms_status start_sampler(const multilevel_sampler *self, const problem *se
     *copy = *setup;
     ms_error cause;
     const compute_choice compute = self->compute;
-    return name_grid(start_simulation(copy, &compute, created, &cause), setup, &cause, error);
+    return name_grid(compute.comm, start_simulation(copy, &compute, created, &cause), setup, &cause, error);
 }
 
 /* Starts the samplers that the levels in use need. A level that is no longer in use keeps the one on its own
@@ -180,7 +183,7 @@ static ms_status work_on(multilevel_sampler *self, ms_simulation *own, int count
     TRY(aim_sampler(own, count, error));
     const ms_status status = work_on_samples(own, &cause);
     self->cell_updates += (double)(now->sample_steps - steps) * (double)now->cells;
-    return name_grid(status, own->setup, &cause, error);
+    return name_grid(own->comm, status, own->setup, &cause, error);
 }
 
 static ms_status work_on_pilot(multilevel_sampler *self, ms_error *error)
@@ -249,9 +252,15 @@ static void warn_of_levels(multilevel_sampler *self, int finest, bool over)
             warn(&self->warnings, WARNING_UNHALVED, -1,
                  "every level has the same %d cells along %s, so the grid's error leaves out that axis",
                  setup->grid.cells[axis], axis_names[axis]);
-    if (!over || hypot(sampling_error, grid_error) <= tolerance)
+    if (over && hypot(sampling_error, grid_error) <= tolerance)
         return;
-    if (grid_error > sampling_error)
+    const int *cells = self->series.grids[finest]->grid.cells;
+    if (!over)
+        warn(&self->warnings, WARNING_TOLERANCE, -1,
+             "the run ended before it reached its tolerance, and the results are those of a grid of %d x %d "
+             "cells",
+             cells[0], cells[1]);
+    else if (grid_error > sampling_error)
         warn(&self->warnings, WARNING_TOLERANCE, -1,
              "the tolerance of %g was not reached, because the finest grid allowed has an error of about "
              "%.2g; raise grid.cells",
