@@ -3,6 +3,7 @@
 title: Three random interfaces, as published
 equation:
   type: maxwell
+  averaging: false
   level_set: 0.75*x^2 + 12*(y - 0.5)^2 - 1.5
   interfaces: [inner, middle, outer]
   media:

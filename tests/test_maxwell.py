@@ -66,7 +66,7 @@ def test_an_interface_reflects_and_transmits_as_fresnel_says(machstem):
 
 def test_one_staircased_run_gives_the_reference_values(solve):
     changes = {
-        "equation": {"interfaces": [-0.73, 0.51, 1.77]},
+        "equation": {"interfaces": [-0.73, 0.51, 1.77], "averaging": False},
         "grid": {"cells": [80, 40]},
         "time": {"dt": 0.01},
     }
@@ -187,7 +187,7 @@ def test_a_boundary_that_becomes_undefined_stops_the_run(solve):
         ({"grid": {"y": None, "cells": 10}}, "solved in 2D, but the grid has 1 axis"),
         ({"grid": {"cells": [1, 10]}}, "at least 2 cells"),
         ({"initial": {"Hy": "1/(y - 0.5)"}}, "initial.Hy: this is infinite at"),
-        ({"boundary": {"all": "outflow"}}, "no absorbing boundary"),
+        ({"boundary": {"all": "outflow"}}, "so write absorbing"),
         ({"boundary": {"all": {"Hx": 1}}}, "boundary.all.Hx: unknown key"),
         ({"scheme": {"reconstruction": "weno5-z"}}, "Yee's scheme, which has no choices"),
         ({"time": {"dt": 0.071}}, "unstable here with steps above 0.07071"),

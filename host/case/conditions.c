@@ -4,8 +4,13 @@
 #include "host/base/names.h"
 #include "host/case/sections.h"
 
-static const char *const condition_words[] = {
-    [CONDITION_PERIODIC] = "periodic", [CONDITION_OUTFLOW] = "outflow", [CONDITION_WALL] = "wall"};
+enum { DEFAULT_LAYER_CELLS = 10 };
+
+/* The last word is here only for the hints of messages. */
+static const char *const condition_words[] = {[CONDITION_PERIODIC] = "periodic",
+                                              [CONDITION_OUTFLOW] = "outflow",
+                                              [CONDITION_WALL] = "wall",
+                                              "absorbing"};
 
 typedef struct {
     case_reader *reader;
@@ -50,15 +55,45 @@ static void read_state(const condition_reader *from, node *entry, region_conditi
     }
 }
 
+static bool names_a_layer(const node *word)
+{
+    return same_name(word->text, "absorbing") || same_name(word->text, "pml");
+}
+
+static const node *word_of(const node *entry)
+{
+    return entry->kind == NODE_MAP ? find_key(entry, "type") : entry;
+}
+
+/* Returns how many cells an absorbing side adds, or 0 for another side. */
+static int read_layer(case_reader *reader, node *value)
+{
+    node *entry = entry_at(value, 0);
+    if (reader->status != MS_OK || !word_of(entry) || !names_a_layer(word_of(entry)))
+        return 0;
+    if (entry->kind != NODE_MAP)
+        return DEFAULT_LAYER_CELLS;
+    expect_keys(reader, entry, "type cells");
+    return read_integer(reader, value_or(reader, entry, "cells", "%d", DEFAULT_LAYER_CELLS), 4, 1000);
+}
+
 static region_condition read_condition(const condition_reader *from, node *entry, bool first, bool alone)
 {
     case_reader *reader = from->reader;
     region_condition condition = {0};
-    const node *word = !from->words ? NULL : entry->kind == NODE_MAP ? find_key(entry, "type") : entry;
+    const node *word = !from->words ? NULL : word_of(entry);
+    if (word && names_a_layer(word)) {
+        require(reader, from->setup->equation->has_absorbing_sides, word,
+                "only Maxwell's equations have absorbing layers");
+        require(reader, alone, word, "only a whole side can be absorbing");
+        return (region_condition){.kind = CONDITION_OUTFLOW};
+    }
     if (word) {
         require(reader, !same_name(word->text, "inflow"), word,
                 "for an inflow give the state itself, such as %s", from->setup->equation->example_state);
-        condition.kind = (condition_kind)READ_CHOICE(reader, word, condition_words);
+        condition.kind = (condition_kind)read_choice(
+            reader, word, condition_words, CONDITION_WALL + 1 + from->setup->equation->has_absorbing_sides,
+            sizeof *condition_words);
         require(reader, condition.kind != CONDITION_PERIODIC || alone, word,
                 "only a whole side can be periodic");
 
@@ -150,7 +185,7 @@ static void read_boundary(const condition_reader *from)
         require(reader, value || all, section, "nothing is said of the %s side; add '%s: %s', or use 'all'",
                 side_names[side], side_names[side], usual);
         setup->sides[side] = value ? read_condition_list(from, value) : for_all;
-
+        setup->layer_cells[side] = value || all ? read_layer(reader, value ? value : all) : 0;
         if (side % 2 == 1 && reader->status == MS_OK)
             require(reader, side_is_periodic(setup, side) == side_is_periodic(setup, side - 1),
                     value ? value : section, "%s and %s must both be periodic, or neither",
@@ -165,6 +200,8 @@ condition_list read_states(case_reader *reader, node *value, problem *setup)
 
 void read_conditions(case_reader *reader, problem *setup)
 {
+    if (setup->waves.source_count) /* they may start from rest */
+        value_or(reader, reader->root, "initial", "{}");
     setup->initial = read_states(
         reader, required_value(reader, reader->root, "initial", setup->equation->example_state), setup);
     (setup->mesh_file ? read_named_sides : read_boundary)(&(condition_reader){reader, setup, true});

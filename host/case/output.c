@@ -81,7 +81,7 @@ static void read_fields(case_reader *reader, node *section, problem *setup)
     }
 }
 
-static void read_probe(case_reader *reader, node *point, const uniform_grid *grid, double place[MAX_AXES])
+void read_point(case_reader *reader, node *point, const uniform_grid *grid, double place[MAX_AXES])
 {
     if (!expect_entries(reader, point, grid->dimensions,
                         "a point, with one coordinate for each axis of the grid"))
@@ -105,7 +105,7 @@ static void read_probes(case_reader *reader, node *probes, problem *setup)
         return;
     output->probes = allocated(reader, arena_allocate(reader->memory, (size_t)count, sizeof *output->probes));
     while (output->probe_count < count && reader->status == MS_OK) {
-        read_probe(reader, entry_at(probes, output->probe_count), &setup->grid,
+        read_point(reader, entry_at(probes, output->probe_count), &setup->grid,
                    output->probes[output->probe_count]);
         output->probe_count++;
     }

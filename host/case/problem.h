@@ -36,15 +36,34 @@ enum { MAX_INTERFACES = 1000 };
 
 /* A point lies in the first medium whose `end` is above the level set there; the last has none. */
 typedef struct {
-    formula mu, epsilon, end;
+    formula mu, epsilon, conductivity, end; /* the conductivity is empty if it is 0 */
 } medium;
 
 typedef struct {
     formula level_set, slopes[2];
+    hoisted_formula hoisted; /* the level set again, for a whole grid */
     medium *layers;
     int interface_count;
     bool averaged; /* over each cell; otherwise the interfaces are staircases */
 } layered_media;
+
+typedef enum { SOURCE_DISTRIBUTED, SOURCE_LINE, SOURCE_PLANE_WAVE } source_kind;
+
+/* A distributed current is its `shape` times its `waveform`. If it is no such product, its shape has all. */
+typedef struct {
+    source_kind kind;
+    formula shape, waveform;
+    const node *given; /* that formula */
+    double at[2];      /* of a line current */
+    int side, periods; /* of a plane wave */
+} wave_source;
+
+/* What Maxwell's equations have besides their media. */
+typedef struct {
+    bool transverse_electric;
+    wave_source *sources;
+    int source_count;
+} wave_choice;
 
 /* u_t + nonlinearity u u_x + dispersion u_xxx = forcing, which is empty if it is 0. */
 typedef struct {
@@ -134,6 +153,7 @@ typedef struct {
     struct random_parameter *random_parameters;
     scalar_law scalar;
     layered_media media;
+    wave_choice waves;
     bool has_plane_wave;
     kdv_coefficients kdv;
     uncertainty_choice uncertainty;
@@ -149,11 +169,11 @@ typedef struct {
     condition_table conditions;
     const node **condition_nodes; /* where each condition was written */
     condition_list initial, exact_states;
-    condition_list sides[MAX_NAMED_SIDES]; /* with a mesh file, one for each key of `boundary` */
-    int side_count;
-    const node *initial_file;         /* the file that the first initial condition names, or NULL */
-    struct data_table *initial_table; /* that file's data, while a solver is being made */
-    int table_rows[2];                /* the rows that the table must cover, first and end; 0 for all */
+    condition_list sides[MAX_NAMED_SIDES];  /* with a mesh file, one for each key of `boundary` */
+    int side_count, layer_cells[MAX_SIDES]; /* of an absorbing side, whose condition is an outflow */
+    const node *initial_file;               /* the file that the first initial condition names, or NULL */
+    struct data_table *initial_table;       /* that file's data, while a solver is being made */
+    int table_rows[2];                      /* the rows that the table must cover, first and end; 0 for all */
     arena table_memory;
     exact_kind exact;
     riemann_problem riemann;

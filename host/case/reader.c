@@ -39,6 +39,8 @@ static const char *const synonyms[][2] = {{"density", "rho"},
                                           {"permittivity", "epsilon"},
                                           {"permeability", "mu"},
                                           {"pec", "wall"},
+                                          {"sigma", "conductivity"},
+                                          {"polarization", "polarisation"},
                                           {"mc", "monte-carlo"},
                                           {"reflecting", "wall"},
                                           {"reflective", "wall"},
@@ -178,7 +180,7 @@ static void expect_finite(case_reader *reader, const node *value, double number)
             value->text, isnan(number) ? "not a number" : "infinite");
 }
 
-static int parse(case_reader *reader, const node *value, unsigned variables)
+int read_term(case_reader *reader, const node *value, unsigned variables)
 {
     int result = 0;
     reader->scope.variables = variables;
@@ -205,7 +207,7 @@ static int compile(case_reader *reader, const node *value, int result, instructi
 double read_number(case_reader *reader, const node *value)
 {
     instruction code[MAX_TERMS];
-    const formula compiled = {0, compile(reader, value, parse(reader, value, 0), code)};
+    const formula compiled = {0, compile(reader, value, read_term(reader, value, 0), code)};
     const double number = evaluate(code, compiled, (const double[VARIABLE_COUNT]){0});
     expect_finite(reader, value, number);
     return reader->status == MS_OK ? number : 1;
@@ -298,12 +300,17 @@ formula read_formula_or_none(case_reader *reader, const node *value, unsigned va
 
 formula read_derivative(case_reader *reader, const node *value, unsigned variables, int variable, int times)
 {
-    int result = parse(reader, value, variables);
+    int result = read_term(reader, value, variables);
     for (int n = 0; n < times && reader->status == MS_OK; n++)
         result = derivative_term(reader->graph, result, variable);
     if (!require(reader, !reader->graph->overflowed, value, "the formula's derivative has more than %d terms",
                  MAX_TERMS))
         return (formula){0};
+    return compile_term(reader, value, result);
+}
+
+formula compile_term(case_reader *reader, const node *value, int result)
+{
     instruction *code = allocated(reader, calloc((size_t)most_instructions(reader->graph), sizeof *code));
     if (!code)
         return (formula){0};

@@ -77,5 +77,9 @@ formula read_formula_or_none(case_reader *reader, const node *value, unsigned va
 /* Does the same for a derivative of the formula with respect to one variable. */
 formula read_derivative(case_reader *reader, const node *value, unsigned variables, int variable, int times);
 
+/* These are the two halves of read_formula(). The first leaves the formula in reader->graph. */
+int read_term(case_reader *reader, const node *value, unsigned variables);
+formula compile_term(case_reader *reader, const node *value, int result);
+
 /* Requires that a key of `constants` or of the random variables can be a name in formulas. */
 bool expect_free_name(case_reader *reader, const node *entry);

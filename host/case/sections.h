@@ -48,5 +48,8 @@ void read_stepper(case_reader *reader, node *section, scheme_choice *scheme);
 extern const char *const flux_names[FLUX_ENGQUIST_OSHER + 1];
 void refuse_unstable_pairing(case_reader *reader, const problem *setup, int order);
 
+/* Reads a point, which must lie on the grid. */
+void read_point(case_reader *reader, node *point, const uniform_grid *grid, double place[MAX_AXES]);
+
 /* Reads one state, or a list of states that each hold where a condition is true. */
 condition_list read_states(case_reader *reader, node *value, problem *setup);

@@ -100,8 +100,6 @@ static void read_inputs(case_reader *reader, problem *setup)
 static void read_expansion(case_reader *reader, node *section, uncertainty_choice *choice)
 {
     static const char *const bases[] = {"total-degree", "tensor"};
-    static const char *const projections[] = {
-        [PROJECTION_INVERSE] = "inverse", [PROJECTION_DIRECT] = "direct", [PROJECTION_NORMAL] = "normal"};
     for (int n = 0; n < choice->input_count; n++)
         require(reader, choice->inputs[n].kind == INPUT_UNIFORM, child_at(reader->scope.random, n),
                 "chaos treats only uniform variables, and '%s' is given as %s; take sobol as "
@@ -110,8 +108,6 @@ static void read_expansion(case_reader *reader, node *section, uncertainty_choic
     const node *degree = value_or(reader, section, "degree", "5");
     choice->degree = read_integer(reader, degree, 0, MAX_DEGREE);
     choice->tensor = READ_CHOICE(reader, value_or(reader, section, "basis", "total-degree"), bases);
-    choice->projection =
-        (projection_kind)READ_CHOICE(reader, value_or(reader, section, "projection", "inverse"), projections);
     double modes = 1;
     for (int n = 1; n <= choice->variable_count; n++)
         modes = choice->tensor ? modes * (choice->degree + 1) : modes * (choice->degree + n) / n;

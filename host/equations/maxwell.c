@@ -1,16 +1,25 @@
-/* Maxwell's equations in 2D, for the TM polarisation, in media that are layered along a level set. */
+/* Maxwell's equations in 2D, in media that are layered along a level set. */
 #include <math.h>
 
 #include "host/case/sections.h"
+#include "host/case/separation.h"
+#include "host/equations/maxwell_sources.h"
 
 static void read_medium(case_reader *reader, node *entry, problem *setup, medium *layer)
 {
-    expect_keys(reader, entry, "mu epsilon");
+    expect_keys(reader, entry, "mu epsilon conductivity");
     const node *mu = value_or(reader, entry, "mu", "1"), *epsilon = value_or(reader, entry, "epsilon", "1");
     read_parameter(reader, setup, mu, 0, NULL);
     read_parameter(reader, setup, epsilon, 0, NULL);
     layer->mu = read_formula(reader, mu, 0);
     layer->epsilon = read_formula(reader, epsilon, 0);
+    const node *conductivity = find_key(entry, "conductivity");
+    if (!conductivity || !(layer->conductivity = read_formula_or_none(reader, conductivity, 0)).length)
+        return;
+    require(reader, read_number(reader, conductivity) >= 0, conductivity,
+            "cannot be negative, which would be gain");
+    read_parameter(reader, setup, conductivity, 0, NULL);
+    require(reader, setup->uncertainty.method != METHOD_CHAOS, conductivity, NOT_FOR_CHAOS("conductivity"));
 }
 
 /* The levels must rise in the middle of the random variables' ranges. In a sample they may cross. */
@@ -32,14 +41,36 @@ static void read_interfaces(case_reader *reader, node *interfaces, problem *setu
     reader->scope.function_advice = NULL;
 }
 
-static void read_maxwell(case_reader *reader, node *section, problem *setup)
+static void read_polarisation(case_reader *reader, node *section, problem *setup)
 {
-    static const char *const names[] = {[EZ] = "Ez", [HX] = "Hx", [HY] = "Hy"};
+    static const struct {
+        const char *name, *fields[YEE_COMPONENTS];
+    } polarisations[] = {{"tm", {"Ez", "Hx", "Hy"}}, {"te", {"Hz", "Ex", "Ey"}}};
+    const int chosen = READ_CHOICE(reader, value_or(reader, section, "polarisation", "tm"), polarisations);
+    const char *const *names = polarisations[chosen].fields;
+    setup->waves.transverse_electric = chosen;
     for (int k = 0; k < YEE_COMPONENTS; k++)
         add_variable(setup, (field_description){names[k], names[k], .optional = true},
                      (component_description){0});
+}
+
+/* With averaging, the normal rule is the one that agrees with a deterministic run in a narrow band. */
+static void read_projection(case_reader *reader, problem *setup)
+{
+    static const char *const projections[] = {
+        [PROJECTION_INVERSE] = "inverse", [PROJECTION_DIRECT] = "direct", [PROJECTION_NORMAL] = "normal"};
+    const node *given = value_or(reader, open_section(reader, "uncertainty"), "projection", "%s",
+                                 projections[setup->media.averaged ? PROJECTION_NORMAL : PROJECTION_INVERSE]);
+    setup->uncertainty.projection = (projection_kind)READ_CHOICE(reader, given, projections);
+}
+
+static void read_maxwell(case_reader *reader, node *section, problem *setup)
+{
+    read_polarisation(reader, section, setup);
     layered_media *media = &setup->media;
     media->averaged = read_flag(reader, value_or(reader, section, "averaging", "true"));
+    if (setup->uncertainty.method == METHOD_CHAOS)
+        read_projection(reader, setup);
     node *interfaces = find_key(section, "interfaces");
     const int count = media->interface_count = interfaces ? entry_count(interfaces) : 0;
     node *layers =
@@ -55,13 +86,16 @@ static void read_maxwell(case_reader *reader, node *section, problem *setup)
     const node *level_set =
         count ? required_value(reader, section, "level_set", "x^2 + y^2") : find_key(section, "level_set");
     const unsigned plane = place_variables(setup) & USES_SPACE;
-    if (level_set)
+    if (level_set) {
         media->level_set = read_formula(reader, level_set, plane);
+        media->hoisted = read_hoisted(reader, level_set);
+    }
     for (int axis = 0; level_set && setup->uncertainty.projection == PROJECTION_NORMAL && axis < 2; axis++)
         media->slopes[axis] = read_derivative(reader, level_set, plane, axis, 1);
     for (int n = 0; n <= count; n++)
         read_medium(reader, entry_at(layers, n), setup, &media->layers[n]);
     read_interfaces(reader, interfaces, setup);
+    read_sources(reader, section, setup);
     for (int axis = 0; axis < 2; axis++)
         setup->points.cells[axis]++;
 }
@@ -80,18 +114,18 @@ static void read_yee(case_reader *reader, problem *setup)
             "Yee's scheme needs at least 2 cells along each axis");
 }
 
-/* A side gives only Ez, because H follows from it. */
+/* A side gives only the field along z, because the others follow from it. */
 const equation_descriptor maxwell_equation = {
     .name = "maxwell",
-    .keys = "type level_set interfaces media averaging",
+    .keys = "type level_set interfaces media averaging polarisation sources",
     .min_dimensions = 2,
     .max_dimensions = 2,
     .read = read_maxwell,
     .read_scheme = read_yee,
     .has_chaos = true,
+    .has_absorbing_sides = true,
     .default_boundary = "wall",
-    .refused[CONDITION_OUTFLOW] =
-        "there is no absorbing boundary for Maxwell's equations; choose wall, periodic or a value of Ez",
+    .refused[CONDITION_OUTFLOW] = "waves leave through a layer, so write absorbing",
     .boundary_variables = EZ + 1,
     .example_state = "{Ez: 1}",
     .example_columns = "x,y,Ez"};

@@ -41,14 +41,28 @@ static void legendre(int degree, double s, double p[MAX_DEGREE + 1])
         p[n] = ((2 * n - 1) * s * p[n - 1] - (n > 1 ? (n - 1) * p[n - 2] : 0)) / n;
 }
 
+static void orthonormal_legendre(int degree, double s, double p[MAX_DEGREE + 1])
+{
+    legendre(degree, s, p);
+    for (int k = 0; k <= degree; k++)
+        p[k] *= sqrt(2 * k + 1);
+}
+
+void add_to_matrix(int degree, double s, double weighted_value, double *triangle)
+{
+    double p[MAX_DEGREE + 1];
+    orthonormal_legendre(degree, s, p);
+    for (int i = 0; i <= degree; i++)
+        for (int k = 0; k <= i; k++)
+            *triangle++ += weighted_value * p[i] * p[k];
+}
+
 void evaluate_basis(const uncertainty_choice *choice, const uint8_t *degrees, const double *point,
                     double *values, int stride)
 {
     for (int n = 0; n < choice->variable_count; n++) {
         double p[MAX_DEGREE + 1];
-        legendre(choice->degree, point[n], p);
-        for (int k = 0; k <= choice->degree; k++)
-            p[k] *= sqrt(2 * k + 1);
+        orthonormal_legendre(choice->degree, point[n], p);
         for (size_t mode = 0; mode < (size_t)choice->modes; mode++)
             values[mode * stride] =
                 (n ? values[mode * stride] : 1) * p[degrees[mode * choice->variable_count + n]];

@@ -18,5 +18,8 @@ void evaluate_basis(const uncertainty_choice *choice, const uint8_t *degrees, co
 /* A symmetric matrix is stored as its lower triangle, row by row. */
 enum { MAX_TRIANGLE = (MAX_DEGREE + 1) * (MAX_DEGREE + 2) / 2 };
 
+/* Adds a point of a quadrature to a Galerkin matrix in one variable. The weights of all points sum to 1. */
+void add_to_matrix(int degree, double s, double weighted_value, double *triangle);
+
 /* Computes the Galerkin matrix of the step that is 1 below s and 0 above, in one variable. */
 void project_step(int degree, double s, double *triangle);

@@ -11,6 +11,8 @@ static int times_in(const problem *setup, double end)
     return setup->output.probe_count ? 1 + (int)ceil(end / setup->output.probe_every * (1 - 1e-12)) : 0;
 }
 
+int probe_time_count(const problem *setup) { return times_in(setup, setup->end_time); }
+
 static int depth_of(const problem *setup)
 {
     const uncertainty_choice *choice = &setup->uncertainty;

@@ -36,6 +36,7 @@ typedef struct {
 size_t probe_table_rows(const problem *setup);
 
 /* If a tolerance decides the count of samples, the table begins with room for one. */
+int probe_time_count(const problem *setup);
 size_t probe_table_bytes(const problem *setup);
 
 /* Returns the memory that finding the distributions will take, at the end of the run. */

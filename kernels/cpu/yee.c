@@ -1,30 +1,63 @@
-/* Yee's scheme over the lanes of a row. Needs: VARIANT, and the macros of lane.h. Defines: the yee_kernels of
- * that variant. */
-#include "kernels/math/yee.h"
-
+/* Yee's scheme over the lanes of a row. Needs: VARIANT, INSTRUCTION_SET, and the macros of lane.h. Defines:
+ * the yee_kernels of that variant. */
 #include "kernels/cpu/yee_kernels.h"
+#include "kernels/math/yee/bands.h"
+#include "kernels/math/yee/diagnostics.h"
+#include "kernels/math/yee/transforms.h"
 #include "kernels/models.h"
 
-/* Several steps are taken in one pass over memory. A tile is a strip of lanes that shifts one lane to the
- * left with each step, and is swept by a front in which each step lags one row behind the one before. So its
- * rows stay in the second-level cache until they have taken all the steps. */
-enum { TILE_BYTES = 300000, STRIP_LANES = 40 };
+/* Several steps are taken in one pass over memory. A front sweeps the rows, and each step lags behind the one
+ * before, so that a row stays in the cache until it has taken them all. */
+enum { FRONT_BYTES = 400000, LEAST_DEPTH = 4, ROWS_AT_ONCE = 4 };
 
-/* The numbers first <= n < end along the lines of a row. */
-typedef struct {
-    int slab, row;
-    ptrdiff_t first, end;
-} segment;
-
-static segment whole_row(const yee_layout *layout, int slab, int row)
+KERNEL_FN real *row_of(const yee_state *state, row_job job)
 {
-    return (segment){slab, row, 0, ((ptrdiff_t)layout->columns * layout->width + LANES - 1) / LANES * LANES};
+    return (real *)buffer_of(&state->memory, job.buffer, job.member) +
+           site_offset(&state->memory.plan.fields, EZ, 0, job.row);
 }
 
-KERNEL_FN bool holds(const yee_layout *layout, segment part, const yee_site *site)
+KERNEL_FN yee_stencil stencil_of(const yee_state *state, row_job job)
 {
-    const ptrdiff_t at = (ptrdiff_t)site->column * layout->width;
-    return part.first <= at && at < part.end;
+    return stencil_for(&state->memory.plan.lattice, &state->memory.plan.fields, job.span, job.row);
+}
+
+KERNEL_FN void step_columns(const yee_state *state, row_job job, int component, int first, int end,
+                            unsigned with)
+{
+    const yee_row line = row_in(&state->memory, job.member, job.row, job.step);
+    const yee_stencil s = stencil_of(state, job);
+    real *row = row_of(state, job);
+    for (real *mode = row; mode < row + s.plane; mode += state->memory.plan.fields.mode_stride)
+        if (with == 0)
+            for (int column = first; column < end; column += LANES)
+                step_site(&line, s, component, mode + column, column, 0);
+        else if (with == WITH_LOSS)
+            for (int column = first; column < end; column += LANES)
+                step_site(&line, s, component, mode + column, column, WITH_LOSS);
+        else
+            for (int column = first; column < end; column += LANES)
+                step_site(&line, s, component, mode + column, column, with);
+}
+
+/* Steps the columns that are not `done`, each with the terms that it needs. */
+KERNEL_FN void step_rest(const yee_state *state, row_job job, int component, column_range done)
+{
+    const yee_plan *plan = &state->memory.plan;
+    const yee_lattice *lattice = &plan->lattice;
+    const bool inside = job.row >= lattice->margins[2] && job.row <= lattice->margins[2] + lattice->cells[1];
+    const unsigned with = terms_in(plan, component) & ~(inside || component == HY ? WITH_LAYER_Y : 0U) &
+                          ~(component == HX ? WITH_LAYER_X : 0U);
+    const column_range between =
+        with & WITH_LAYER_X ? state->between_layers : (column_range){0, plan->fields.columns};
+    const int cuts[] = {0,
+                        between.first,
+                        done.first < done.end ? done.first : between.end,
+                        done.first < done.end ? done.end : between.end,
+                        between.end,
+                        plan->fields.columns};
+    rolled_for (int n = 0; n < 5; n++)
+        if (n != 2 && cuts[n] < cuts[n + 1])
+            step_columns(state, job, component, cuts[n], cuts[n + 1], n % 2 ? with & ~WITH_LAYER_X : with);
 }
 
 KERNEL_FN void step_group(yee_stencil s, const yee_plan *plan, int component, real *site, const real *factors,
@@ -36,238 +69,222 @@ KERNEL_FN void step_group(yee_stencil s, const yee_plan *plan, int component, re
     for (int line = 0; line < bands->lines;) {
         const int first = starts[line], size = starts[line + 1] - first, next = line + LINES_TOGETHER;
         if (next <= bands->lines && starts[next] - first == LINES_TOGETHER * size) {
-            step_lines(s, bands, component, site, factors, modes + first, size, LINES_TOGETHER);
+            step_lines(s, plan, component, site, factors, modes + first, size, LINES_TOGETHER);
             line = next;
         } else {
-            step_lines(s, bands, component, site, factors, modes + first, size, 1);
+            step_lines(s, plan, component, site, factors, modes + first, size, 1);
             line++;
         }
     }
 }
 
-CALLED_FN void step_groups(const yee_plan *plan, yee_stencil s, real *row, bool electric, segment part)
+CALLED_FN void step_groups(const yee_state *state, row_job job, int component)
 {
-    const site_list *groups = &plan->lists[SITES_BANDED];
-    for (int n = groups->row_starts[part.row]; n < groups->row_starts[part.row + 1]; n++) {
-        const yee_site *group = &groups->sites[n];
-        if ((group->component == EZ) == electric && holds(&plan->fields, part, group))
-            step_group(s, plan, group->component, row + group->column,
-                       (const real *)plan->bands.factors + n * factors_per_group(&plan->bands), group->link);
+    const band_plan *bands = &state->memory.plan.bands;
+    const int *starts = bands->starts + (ptrdiff_t)job.row * YEE_COMPONENTS + component;
+    for (int n = starts[0]; n < starts[1]; n++)
+        step_group(stencil_of(state, job), &state->memory.plan, component,
+                   row_of(state, job) + bands->list[n].column,
+                   (const real *)bands->factors + n * factors_per_group(bands), bands->list[n].variable);
+}
+
+KERNEL_FN int *crossed_lanes(const yee_state *state, int member, int row, int component)
+{
+    return state->crossed +
+           (((ptrdiff_t)member * state->memory.plan.fields.rows + row) * 2 + component - HX) *
+               state->crossed_length;
+}
+
+KERNEL_FN void cross_lanes(const yee_state *state, row_job job, int component)
+{
+    const yee_plan *plan = &state->memory.plan;
+    const int *list = crossed_lanes(state, job.member, job.row, component);
+    const yee_row line = row_in(&state->memory, job.member, job.row, job.step);
+    const yee_stencil s = stencil_of(state, job),
+                      around = stencil_for(&plan->lattice, &plan->coefficients, job.span, job.row);
+    real *row = row_of(state, job);
+    for (int n = list[0]; n > 0; n--)
+        cross_site(&line, s, around, component, row + list[n], list[n]);
+}
+
+KERNEL_FN void copy_image(const yee_state *state, row_job job, int component)
+{
+    const yee_layout *layout = &state->memory.plan.fields;
+    const int cells = state->memory.plan.lattice.cells[0];
+    real *line = row_of(state, job) + component * layout->plane_stride;
+    for (int mode = 0; mode < layout->modes; mode++, line += layout->mode_stride) {
+        line[0] = line[cells];
+        line[cells + 1] = line[1];
     }
 }
 
-KERNEL_FN ptrdiff_t row_offset(const yee_layout *layout, segment part)
+/* Completes a component's step in a row, of which some columns have had their curl. */
+KERNEL_FN void finish_line(const yee_state *state, row_job job, int component, column_range done)
 {
-    return part.slab * layout->slab_stride + (part.row + 1) * layout->row_stride;
+    const yee_plan *plan = &state->memory.plan;
+    if (done.first > 0 || done.end < plan->fields.columns)
+        step_rest(state, job, component, done);
+    if (plan->bands.groups)
+        step_groups(state, job, component);
+    if (component != EZ && plan->cross_plane)
+        cross_lanes(state, job, component);
+    const int *starts = plan->mark_starts + (ptrdiff_t)job.row * YEE_COMPONENTS + component;
+    for (int n = starts[0]; n < starts[1] && job.buffer == BUFFER_FIELDS; n++)
+        serve_mark(&state->memory, job.member, job.step, &plan->marks[n], (real)job.span.x);
+    if (component != HX && has_period(&plan->lattice, 0))
+        copy_image(state, job, component);
 }
 
-KERNEL_FN void step_segment(const yee_state *state, real *fields, yee_stencil s, bool electric, segment part)
-{
-    const yee_plan *plan = &state->plan;
-    real *row = fields + row_offset(&plan->fields, part);
-    const real *of_ez = (const real *)state->coefficients + row_offset(&plan->coefficients, part),
-               *of_hx = of_ez + HX * s.mode_stride, *of_hy = of_ez + HY * s.mode_stride;
-    for (real *line = row; line < row + s.component_stride; line += s.mode_stride)
-        for (ptrdiff_t n = part.first; n < part.end; n += LANES)
-            if (electric) {
-                step_site(s, EZ, line + n, of_ez + n);
-            } else {
-                step_site(s, HX, line + n, of_hx + n);
-                step_site(s, HY, line + n, of_hy + n);
-            }
-    if (plan->lists[SITES_BANDED].count)
-        step_groups(plan, s, row, electric, part);
-}
-
-KERNEL_FN void serve_segment(const yee_state *state, int list, int step, segment part)
-{
-    const yee_plan *plan = &state->plan;
-    const site_list *sites = &plan->lists[list];
-    const int width = plan->fields.width;
-    for (int n = sites->row_starts[part.row]; n < sites->row_starts[part.row + 1]; n++) {
-        if (!holds(&plan->fields, part, &sites->sites[n]))
-            continue;
-        double *buffer = buffer_after(plan, state->buffers, list, step);
-        for (int member = part.slab * width; member < (part.slab + 1) * width; member++)
-            serve_site(plan, list, &sites->sites[n], member, state->fields, buffer);
+#define FINISHER(name, component)                                                                            \
+    CALLED_FN void name(const yee_state *state, const row_job *job, column_range done)                       \
+    {                                                                                                        \
+        finish_line(state, *job, component, done);                                                           \
     }
-}
+FINISHER(finish_ez, EZ)
+FINISHER(finish_hx, HX)
+FINISHER(finish_hy, HY)
 
-static void step_row(const yee_state *state, void *fields, yee_span span, bool electric, int slab, int row)
-{
-    const yee_layout *layout = &state->plan.fields;
-    if (electric)
-        step_segment(state, fields, stencil_for(layout, span), true, whole_row(layout, slab, row));
-    else
-        step_segment(state, fields, stencil_for(layout, span), false, whole_row(layout, slab, row));
-}
+static const column_range no_columns = {0, 0};
 
-static void serve_row(const yee_state *state, int list, int step, int slab, int row)
+static void step_row(const yee_state *state, row_job job, bool electric)
 {
-    serve_segment(state, list, step, whole_row(&state->plan.fields, slab, row));
-}
-
-/* Prefetches part of a row that the front will soon reach, which the processor could not guess. */
-KERNEL_FN void prefetch_segment(const yee_state *state, segment part)
-{
-    const yee_plan *plan = &state->plan;
-    const ptrdiff_t row = row_offset(&plan->fields, part);
-    for (ptrdiff_t n = part.first; n < part.end; n += CACHE_LINE / sizeof(real))
-        unrolled_for (int k = 0; k < YEE_COMPONENTS; k++) {
-            __builtin_prefetch((const real *)state->fields + row + k * plan->fields.mode_stride + n, 0, 2);
-            __builtin_prefetch((const real *)state->coefficients + row + k * plan->fields.mode_stride + n, 0,
-                               2);
-        }
-}
-
-KERNEL_FN bool has_sites(const yee_plan *plan, int list, int row)
-{
-    return plan->lists[list].row_starts[row] < plan->lists[list].row_starts[row + 1];
-}
-
-/* Steps Ez and H in one pass. A lane must be one site of many members, with no site set between the two. */
-KERNEL_FN void step_both(const yee_state *state, yee_stencil s, segment part)
-{
-    real *ez = (real *)state->fields + row_offset(&state->plan.fields, part), *hx = ez + HX * s.mode_stride,
-         *hy = ez + HY * s.mode_stride;
-    const real *of = (const real *)state->coefficients + row_offset(&state->plan.coefficients, part);
-    lane ez_before = load(ez + part.first - LANES), hy_here = load(hy + part.first);
-#pragma GCC unroll 2
-    for (ptrdiff_t n = part.first; n < part.end; n += LANES) {
-        const lane hy_after = load(hy + n + LANES), hx_here = load(hx + n);
-        const lane ez_here = changed(EZ, load(ez + n), load(of + n),
-                                     curl_of(s, EZ, hy_after - hy_here, load(hx + n + s.along_y) - hx_here));
-        const lane along_x = ez_here - ez_before, along_y = ez_here - load(ez + n - s.along_y);
-        store(ez + n, ez_here);
-        store(hx + n,
-              changed(HX, hx_here, load(of + n + HX * s.mode_stride), curl_of(s, HX, along_x, along_y)));
-        store(hy + n,
-              changed(HY, hy_here, load(of + n + HY * s.mode_stride), curl_of(s, HY, along_x, along_y)));
-        ez_before = ez_here;
-        hy_here = hy_after;
-    }
-}
-
-KERNEL_FN void step_and_serve(const yee_state *state, yee_stencil s, int step, segment part)
-{
-    const yee_plan *plan = &state->plan;
-    if (plan->fields.width == LANES && !has_sites(plan, SITES_COPIED, part.row) &&
-        !has_sites(plan, SITES_DRIVEN, part.row)) {
-        step_both(state, s, part);
+    if (electric) {
+        finish_ez(state, &job, no_columns);
     } else {
-        step_segment(state, state->fields, s, true, part);
-        serve_segment(state, SITES_COPIED, step, part);
-        serve_segment(state, SITES_DRIVEN, step, part);
-        step_segment(state, state->fields, s, false, part);
+        finish_hx(state, &job, no_columns);
+        finish_hy(state, &job, no_columns);
     }
-    serve_segment(state, SITES_PROBED, step, part);
 }
 
-static void march_tile(const yee_state *state, yee_stencil s, int done, int steps, segment strip)
+/* Takes the curls of Ez and Hx in a row, and of Hy in the row below, in one loop. */
+CALLED_FN void step_together(const yee_state *state, const row_job *job, int row_below, column_range columns)
 {
-    const yee_layout *layout = &state->plan.fields;
-    const ptrdiff_t row_end = whole_row(layout, 0, 0).end;
-    const ptrdiff_t leftmost =
-                        strip.first > (ptrdiff_t)steps * LANES ? strip.first - (ptrdiff_t)steps * LANES : 0,
-                    rightmost = strip.end < row_end ? strip.end : row_end,
-                    slice = steps > 1 ? ((rightmost - leftmost) / LANES + steps - 1) / steps * LANES : 0;
-    for (int front = 0; front < layout->rows + steps - 1; front++)
-        for (int n = front < layout->rows ? 0 : front - layout->rows + 1; n < steps && n <= front; n++) {
-            const ptrdiff_t first = strip.first - (ptrdiff_t)n * LANES,
-                            end = strip.end - (ptrdiff_t)n * LANES;
-            const segment part = {strip.slab, front - n, first > 0 ? first : 0,
-                                  end < row_end ? end : row_end};
-            const ptrdiff_t ahead = leftmost + n * slice;
-            if (front + 2 < layout->rows && ahead < rightmost)
-                prefetch_segment(state, (segment){strip.slab, front + 2, ahead, ahead + slice});
-            step_and_serve(state, s, done + n + 1, part);
-        }
+    const yee_stencil s = stencil_of(state, *job);
+    const ptrdiff_t plane = state->memory.plan.coefficients.plane_stride;
+    real *ez = row_of(state, *job), *hx = ez + HX * s.plane, *hy_below = ez + HY * s.plane + s.below;
+    const real *hy = ez + HY * s.plane, *hx_above = hx + s.above, *ez_below = ez + s.below,
+               *of_ez = row_in(&state->memory, job->member, job->row, 0).coefficients,
+               *of_hx = of_ez + HX * plane,
+               *of_hy = row_in(&state->memory, job->member, row_below, 0).coefficients + HY * plane;
+#pragma GCC unroll 2
+    for (ptrdiff_t n = columns.first; n < columns.end; n += LANES) {
+        const lane old_hx = load(hx + n), below = load(ez_below + n),
+                   along_x = below - load(ez_below + n - 1),
+                   new_ez =
+                       changed(EZ, load(ez + n), load(of_ez + n),
+                               curl_of(s, EZ, load(hy + n + 1) - load(hy + n), load(hx_above + n) - old_hx)),
+                   new_hx = changed(HX, old_hx, load(of_hx + n), curl_of(s, HX, along_x, new_ez - below)),
+                   new_hy =
+                       changed(HY, load(hy_below + n), load(of_hy + n), curl_of(s, HY, along_x, along_x));
+        store(ez + n, new_ez);
+        store(hx + n, new_hx);
+        store(hy_below + n, new_hy);
+    }
 }
 
-static void march_slab(const yee_state *state, const yee_march *march, int slab)
+/* A step's front takes Ez and Hx in a row, and Hy in the row below. On a ring of rows it takes the first H
+ * last, once Ez has come round, and so each step must begin two rows after the one before. */
+KERNEL_FN void move_front(const yee_state *state, row_job job, int start, int position)
 {
-    const yee_plan *plan = &state->plan;
-    const yee_stencil s = stencil_for(&plan->fields, march->step);
-    const ptrdiff_t row = whole_row(&plan->fields, 0, 0).end / LANES,
-                    room = TILE_BYTES / (ptrdiff_t)(sizeof(lane) * YEE_COMPONENTS * (plan->fields.modes + 1));
-    /* A periodic row is a ring, which cannot be cut; and one step gains nothing from it. */
-    const bool whole = plan->periodic[0] || march->steps == 1;
-    const ptrdiff_t strip = whole ? row : STRIP_LANES;
-    const ptrdiff_t fitting = room / strip > 3 ? room / strip - 2 : 1;
-    const int depth = fitting < march->steps ? divide_up(march->steps, divide_up(march->steps, (int)fitting))
-                                             : march->steps;
+    const yee_lattice *lattice = &state->memory.plan.lattice;
+    const int ring = is_ring(lattice, 1), rows = ring ? lattice->cells[1] : lattice->rows - 1;
+    row_job below = job;
+    job.row = ring ? 1 + (start + position) % rows : position;
+    below.row = ring && job.row == 1 ? rows : job.row - 1;
+    const bool has_ez = position < rows, has_hx = position >= ring &&
+                                                  position<rows + ring, has_hy = position> ring &&
+                                                  position <= rows + ring;
+    const column_range done = has_ez && has_hy ? state->plain[job.row] : no_columns;
+    if (done.first < done.end)
+        step_together(state, &job, below.row, done);
+    if (has_ez)
+        finish_ez(state, &job, done);
+    if (has_hx)
+        finish_hx(state, &job, done);
+    if (has_hy)
+        finish_hy(state, &below, done);
+}
+
+static void march_member(const yee_state *state, const yee_march *march, int member)
+{
+    const yee_plan *plan = &state->memory.plan;
+    const int lag = is_ring(&plan->lattice, 1) ? 4 : 2, positions = plan->fields.rows;
+    const ptrdiff_t fitting =
+        (FRONT_BYTES / ((plan->fields.row_stride + plan->coefficients.row_stride) * (ptrdiff_t)sizeof(real)) -
+         ROWS_AT_ONCE) /
+        lag;
+    const int depth = fitting < LEAST_DEPTH ? LEAST_DEPTH : (int)fitting;
     for (int done = 0; done < march->steps; done += depth) {
         const int steps = depth < march->steps - done ? depth : march->steps - done;
-        const ptrdiff_t span = row + steps - 1, across = whole ? span : strip;
-        for (ptrdiff_t first = 0; first < span; first += across)
-            march_tile(state, s, done, steps, (segment){slab, 0, first * LANES, (first + across) * LANES});
+        for (int front = 0; front < positions + lag * (steps - 1); front += ROWS_AT_ONCE)
+            for (int n = front < positions ? 0 : (front - positions) / lag;
+                 n < steps && n * lag < front + ROWS_AT_ONCE; n++)
+                for (int position = front - n * lag; position < front - n * lag + ROWS_AT_ONCE; position++)
+                    if (position >= 0 && position < positions)
+                        move_front(state, (row_job){BUFFER_FIELDS, member, 0, done + n + 1, march->step},
+                                   2 * n, position);
     }
 }
 
-/* Neighbouring sites mostly lie in the same media, which are then not looked up again. */
-static void load_line(const yee_state *state, int first, int count, int component, int row)
+static void record_start(const yee_state *state, int member)
 {
-    const yee_plan *plan = &state->plan;
-    const int columns = plan->fields.columns, width = plan->fields.width;
-    const yee_initial_site *initial_sites = (const yee_initial_site *)state->buffers[BUFFER_INITIAL] +
-                                            ((ptrdiff_t)row * YEE_COMPONENTS + component) * columns;
-    real *values = (real *)state->fields + site_offset(&plan->fields, first, component, 0, row),
-         *coefficients =
-             (real *)state->coefficients + site_offset(&plan->coefficients, first, component, 0, row);
-    double low = INFINITY, high = INFINITY;
-    lane found = splat(0);
-    for (int column = 0; column < columns; column++, values += width, coefficients += width) {
-        const double level = initial_sites[column].level;
-        if (!(low <= level && level < high)) {
-            low = isnan(level) ? (double)INFINITY : -(double)INFINITY;
-            high = INFINITY;
-            for (int k = 0; k < count; k++) {
-                const yee_medium *media =
-                    (const yee_medium *)state->buffers[BUFFER_MEDIA] + (ptrdiff_t)(first + k) * plan->media;
-                set_element(&found, k, coefficient_at(media, plan->media, component, level));
-                for (int n = 0; n < plan->media - 1; n++) {
-                    const double end = media[n].end;
-                    low = end <= level && end > low ? end : low;
-                    high = end > level && end < high ? end : high;
-                }
-            }
-        }
-        if (count == LANES) {
-            store(values, splat((real)initial_sites[column].value));
-            store(coefficients, found);
-        }
-        for (int k = 0; k < count && count < LANES; k++) {
-            values[k] = (real)initial_sites[column].value;
-            coefficients[k] = lane_element(found, k);
-        }
-    }
+    for (int n = 0; n < state->memory.plan.mark_count; n++)
+        serve_mark(&state->memory, member, 0, &state->memory.plan.marks[n], 0);
 }
 
-static void load_members(const yee_state *state, int first, int count)
+static void copy_images(const yee_state *state, int member, int row)
 {
-    for (int row = 0; row < state->plan.fields.rows; row++)
-        for (int component = 0; component < YEE_COMPONENTS; component++)
-            load_line(state, first, count, component, row);
+    const row_job job = {.buffer = BUFFER_FIELDS, .member = member, .row = row};
+    copy_image(state, job, EZ);
+    copy_image(state, job, HY);
+}
+
+static void list_crossed(const yee_state *state, int member, int row)
+{
+    const yee_plan *plan = &state->memory.plan;
+    const yee_stencil around = stencil_for(&plan->lattice, &plan->coefficients, (yee_span){0, 0}, row);
+    const real *cross =
+        row_in(&state->memory, member, row, 0).coefficients + plan->cross_plane * around.plane;
+    for (int component = HX; component <= HY; component++) {
+        int *list = crossed_lanes(state, member, row, component), count = 0;
+        const ptrdiff_t before = component == HX ? around.below : around.left;
+        for (int column = 0; row > 0 && column < plan->fields.columns; column += LANES) {
+            list[count + 1] = column;
+            count += any_of(lane_less(splat(0), lane_abs(load(cross + column)) +
+                                                    lane_abs(load(cross + column + before))));
+        }
+        list[0] = count;
+    }
 }
 
 static void diagnose_rows(const yee_state *state, yee_span span, int part)
 {
-    const yee_plan *plan = &state->plan;
-    for (int column = 0; column < plan->fields.columns; column += LANES)
-        diagnose_part(plan, stencil_for(&plan->fields, span), state->fields, state->coefficients, part,
-                      column, state->diagnostics_sums);
+    for (int column = 0; column < state->memory.plan.fields.columns; column += LANES)
+        diagnose_part(&state->memory, span, part, column);
 }
 
 static void finish_diagnostics(const yee_state *state)
 {
-    for (int column = 0; column < state->plan.fields.columns; column++)
-        diagnose_column(&state->plan, state->diagnostics_sums, column, state->buffers[BUFFER_DIAGNOSTICS]);
+    for (int column = 0; column < state->memory.plan.fields.columns; column++)
+        diagnose_column(&state->memory, column);
 }
 
+static bool transform(const yee_memory *memory, const yee_task *task, int member, int row)
+{
+    for (int column = 0; column < task->columns; column += LANES)
+        add_to_transforms(memory, task, member, row, column);
+    return true;
+}
+
+row_task JOINED(yee_lane_task, INSTRUCTION_SET);
+
 const yee_kernels JOINED(yee, VARIANT) = {.lanes = LANES,
-                                          .load = load_members,
-                                          .march_slab = march_slab,
+                                          .march_member = march_member,
                                           .step_row = step_row,
-                                          .serve_row = serve_row,
+                                          .record_start = record_start,
+                                          .copy_images = copy_images,
+                                          .list_crossed = list_crossed,
                                           .diagnose_part = diagnose_rows,
-                                          .finish_diagnostics = finish_diagnostics};
+                                          .finish_diagnostics = finish_diagnostics,
+                                          .transform = transform,
+                                          .lane_task = JOINED(yee_lane_task, INSTRUCTION_SET)};

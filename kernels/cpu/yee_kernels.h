@@ -1,23 +1,44 @@
-/* What each compilation of the CPU's Maxwell kernels provides. */
+/* What the compilations of the CPU's Maxwell kernels provide. */
 #pragma once
 
 #include "kernels/maxwell.h"
 
+/* The columns from `first` up to `end`. */
 typedef struct {
-    yee_plan plan;
-    void *fields, *coefficients, *diagnostics_sums, *buffers[BUFFER_COUNT];
+    int first, end;
+} column_range;
+
+typedef struct {
+    yee_memory memory;
+    column_range between_layers; /* the whole lanes that no layer of the x axis touches */
+    column_range *plain;         /* [row]: whole lanes that need nothing but the curl and Kxy */
+    /* [member][row][Hx, Hy][crossed_length]: a count, and then the first columns of the lanes with Kxy. */
+    int *crossed, crossed_length;
 } yee_state;
+
+/* Takes one row of a task for a member. Returns false if it meets a bad value. */
+typedef bool row_task(const yee_memory *memory, const yee_task *task, int member, int row);
+
+/* One row of a member, in a buffer that holds fields. Step 0 is a kick. */
+typedef struct {
+    int buffer, member, row, step;
+    yee_span span;
+} row_job;
 
 typedef struct {
     int lanes;
-    /* Loads some members, which must lie in one slab. */
-    void (*load)(const yee_state *state, int first, int count);
-    /* Takes every step of a march for one slab, a tile at a time. The y axis must not be periodic. */
-    void (*march_slab)(const yee_state *state, const yee_march *march, int slab);
-    /* Steps either Ez or H, in one row of a slab of `fields`. */
-    void (*step_row)(const yee_state *state, void *fields, yee_span span, bool electric, int slab, int row);
-    /* Calls serve_site() for one list's sites in such a row, after so many steps of a march. */
-    void (*serve_row)(const yee_state *state, int list, int step, int slab, int row);
+    /* Takes every step of a march for one member. */
+    void (*march_member)(const yee_state *state, const yee_march *march, int member);
+    /* Steps either Ez or H. */
+    void (*step_row)(const yee_state *state, row_job job, bool electric);
+    /* Takes row 0 of the record. */
+    void (*record_start)(const yee_state *state, int member);
+    /* A periodic row has copies of its ends' neighbours beside them, which this renews. */
+    void (*copy_images)(const yee_state *state, int member, int row);
+    void (*list_crossed)(const yee_state *state, int member, int row);
     void (*diagnose_part)(const yee_state *state, yee_span span, int part);
     void (*finish_diagnostics)(const yee_state *state);
+    row_task *transform, *lane_task;
 } yee_kernels;
+
+row_task yee_site_task;

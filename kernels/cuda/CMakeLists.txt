@@ -14,7 +14,7 @@ endif()
 # Calls add_source(SOURCE NAME DEFINITIONS...) for each compilation that makes up the module.
 function(for_each_cuda_source add_source)
   set(directory ${PROJECT_SOURCE_DIR}/kernels/cuda)
-  foreach(name module session explicit gather maxwell spectral transforms volumes tasks sparse_ilu)
+  foreach(name module session explicit gather maxwell yee_tasks spectral transforms volumes tasks sparse_ilu)
     cmake_language(CALL ${add_source} ${directory}/${name}.cu ${name} "MACHSTEM_VERSION=\"${PROJECT_VERSION}\"")
   endforeach()
   cmake_language(CALL ${add_source} ${directory}/sparse_qr.cu sparse_qr ${with_sparse_qr})

@@ -1,166 +1,151 @@
-/* Yee's scheme with a thread for each number. Neighbouring threads take neighbouring members, or with a
- * single member neighbouring sites. Needs: SINGLE_PRECISION. Defines: the launchers of that precision. */
-#include "kernels/cuda/yee.cuh"
-
-#include "kernels/math/yee.h"
+/* Yee's scheme with a thread for each site, a half step at a time. Needs: SINGLE_PRECISION. Defines: the
+ * launchers of that precision. */
+#include "kernels/cuda/yee_tiles.cuh"
+#include "kernels/math/yee/bands.h"
+#include "kernels/math/yee/diagnostics.h"
+#include "kernels/math/yee/transforms.h"
 #include "kernels/models.h"
-
-enum { MAX_GRID_HEIGHT = 65535 };
 
 namespace
 {
-struct yee_arguments {
-    yee_device state;
-    yee_stencil stencil;
-    real *fields;
-    size_t count; /* of the items that threadIdx and blockIdx.x share */
-    int first, members, list, step;
-    grid_piece piece;
+struct pass_arguments {
+    yee_memory memory;
+    yee_pass pass;
+    size_t items;
 };
 } // namespace
 
-KERNEL_FN size_t item() { return (size_t)blockIdx.x * BLOCK_THREADS + threadIdx.x; }
-
-/* An item is one initial site of one member. */
-static __global__ void load_kernel(const __grid_constant__ yee_arguments a)
+KERNEL_FN real *site_in(const pass_arguments &a, int column, int row)
 {
-    const yee_plan *plan = &a.state.plan;
-    if (item() >= a.count)
-        return;
-    const size_t initial = item() / a.members, line = initial / plan->fields.columns;
-    const int member = a.first + (int)(item() % a.members), column = (int)(initial % plan->fields.columns),
-              component = (int)(line % YEE_COMPONENTS), row = (int)(line / YEE_COMPONENTS);
-    const yee_initial_site given = ((const yee_initial_site *)a.state.buffers[BUFFER_INITIAL])[initial];
-    const yee_medium *media =
-        (const yee_medium *)a.state.buffers[BUFFER_MEDIA] + (ptrdiff_t)member * plan->media;
-    a.fields[site_offset(&plan->fields, member, component, column, row)] = (real)given.value;
-    ((real *)a.state.coefficients)[site_offset(&plan->coefficients, member, component, column, row)] =
-        coefficient_at(media, plan->media, component, given.level);
+    return (real *)buffer_of(&a.memory, a.pass.buffer, (int)blockIdx.y) +
+           site_offset(&a.memory.plan.fields, EZ, column, row);
 }
 
-/* An item is a number along a line; blockIdx.y is the row, and blockIdx.z the slab. */
-template <bool electric> static __global__ void step_kernel(const __grid_constant__ yee_arguments a)
+/* An item is a site. */
+template <bool electric> static __global__ void step_kernel(const __grid_constant__ pass_arguments a)
 {
-    const yee_plan *plan = &a.state.plan;
-    const yee_stencil s = a.stencil;
-    for (int row = (int)blockIdx.y; row < plan->fields.rows && item() < a.count; row += (int)gridDim.y) {
-        if (!has_row(a.piece, &plan->fields, row, electric))
-            continue;
-        real *site = a.fields + blockIdx.z * plan->fields.slab_stride + (row + 1) * s.along_y + item();
-        const real *coefficient = (const real *)a.state.coefficients +
-                                  blockIdx.z * plan->coefficients.slab_stride +
-                                  (row + 1) * plan->coefficients.row_stride + item();
-        for (int mode = 0; mode < plan->fields.modes; mode++, site += s.mode_stride)
-            unrolled_for (int k = electric ? EZ : HX; k <= (electric ? EZ : HY); k++)
-                step_site(s, k, site, coefficient + k * s.mode_stride);
-    }
+    const yee_plan *plan = &a.memory.plan;
+    const yee_lattice *lattice = &plan->lattice;
+    const int column = (int)(yee_item() % plan->fields.columns),
+              row = (int)(yee_item() / plan->fields.columns);
+    if (yee_item() >= a.items || !has_row(plan, a.pass.piece, row, electric) ||
+        !role_along(lattice, 0, false, column).held)
+        return;
+    const yee_stencil s = stencil_at(lattice, &plan->fields, a.pass.span, column, row);
+    const yee_row line = row_in(&a.memory, (int)blockIdx.y, row, a.pass.step);
+    real *site = site_in(a, column, row);
+    for (int mode = 0; mode < plan->fields.modes; mode++, site += plan->fields.mode_stride)
+        unrolled_for (int k = electric ? EZ : HX; k <= (electric ? EZ : HY); k++) {
+            step_site(&line, s, k, site, column, terms_in(plan, k));
+            if (!electric && plan->cross_plane && row > 0)
+                cross_site(&line, s, stencil_at(lattice, &plan->coefficients, a.pass.span, column, row), k,
+                           site, column);
+        }
 }
 
 /* An item is a site of a group, for one line of modes. Groups of different variables overlap, but each site
  * is in one band at most, and only that band's group writes to it. */
-template <bool electric> static __global__ void band_kernel(const __grid_constant__ yee_arguments a)
+template <bool electric> static __global__ void band_kernel(const __grid_constant__ pass_arguments a)
 {
-    const yee_plan *plan = &a.state.plan;
+    const yee_plan *plan = &a.memory.plan;
     const band_plan *bands = &plan->bands;
-    if (item() >= a.count)
+    if (yee_item() >= a.items)
         return;
-    const size_t task = item() / WARP_THREADS, n = task / bands->lines;
-    const int along = (int)(item() % WARP_THREADS), line = (int)(task % bands->lines);
-    const yee_site group = plan->lists[SITES_BANDED].sites[n];
+    const size_t task = yee_item() / WARP_THREADS, n = task / bands->lines;
+    const int along = (int)(yee_item() % WARP_THREADS), line = (int)(task % bands->lines);
+    const band_group group = bands->list[n];
     const real *factors = (const real *)bands->factors + n * factors_per_group(bands) + along;
-    if ((group.component == EZ) != electric || !has_row(a.piece, &plan->fields, group.row, electric) ||
+    if ((group.component == EZ) != electric || !has_row(plan, a.pass.piece, group.row, electric) ||
         (factors[0] == 0 &&
          factors[bands->inverse && bands->direct ? bands->entries * WARP_THREADS : 0] == 0))
         return;
-    const int *starts = bands->line_starts + group.link * (bands->lines + 1) + line;
-    step_lines(a.stencil, bands, electric ? (int)EZ : group.component,
-               a.fields + site_offset(&plan->fields, 0, EZ, group.column + along, group.row), factors,
-               bands->line_modes + group.link * plan->fields.modes + starts[0], starts[1] - starts[0], 1);
+    const int *starts = bands->line_starts + (ptrdiff_t)group.variable * (bands->lines + 1) + line,
+              column = group.column + along;
+    step_lines(stencil_at(&plan->lattice, &plan->fields, a.pass.span, column, group.row), plan,
+               electric ? (int)EZ : group.component, site_in(a, column, group.row), factors,
+               bands->line_modes + (ptrdiff_t)group.variable * plan->fields.modes + starts[0],
+               starts[1] - starts[0], 1);
 }
 
-/* An item is a listed site of a member. */
-static __global__ void serve_kernel(const __grid_constant__ yee_arguments a)
+/* An item is a mark. With no span, every mark is recorded and none is driven. */
+template <bool electric> static __global__ void mark_kernel(const __grid_constant__ pass_arguments a)
 {
-    const yee_plan *plan = &a.state.plan;
-    if (item() < a.count)
-        serve_site(plan, a.list, &plan->lists[a.list].sites[item() / a.members], (int)(item() % a.members),
-                   a.fields, buffer_after(plan, a.state.buffers, a.list, a.step));
+    if (yee_item() >= a.items)
+        return;
+    const marked_site *mark = &a.memory.plan.marks[yee_item()];
+    if (a.pass.span.x == 0 ||
+        ((mark->component == EZ) == electric && has_row(&a.memory.plan, a.pass.piece, mark->row, electric)))
+        serve_mark(&a.memory, (int)blockIdx.y, a.pass.step, mark, (real)a.pass.span.x);
 }
 
 /* An item is a column of a part. */
-static __global__ void diagnostics_kernel(const __grid_constant__ yee_arguments a)
+static __global__ void diagnostics_kernel(const __grid_constant__ pass_arguments a)
 {
-    const int columns = a.state.plan.fields.columns;
-    if (item() < a.count)
-        diagnose_part(&a.state.plan, a.stencil, a.fields, (const real *)a.state.coefficients,
-                      (int)(item() / columns), (int)(item() % columns), (real *)a.state.diagnostics_sums);
+    const int columns = a.memory.plan.fields.columns;
+    if (yee_item() < a.items)
+        diagnose_part(&a.memory, a.pass.span, (int)(yee_item() / columns), (int)(yee_item() % columns));
 }
 
-static __global__ void column_kernel(const __grid_constant__ yee_arguments a)
+static __global__ void column_kernel(const __grid_constant__ pass_arguments a)
 {
-    if (item() < a.count)
-        diagnose_column(&a.state.plan, (const real *)a.state.diagnostics_sums, (int)item(),
-                        (double *)a.state.buffers[BUFFER_DIAGNOSTICS]);
+    if (yee_item() < a.items)
+        diagnose_column(&a.memory, (int)yee_item());
 }
 
-static yee_arguments arguments_for(const yee_device *state, yee_span span, int members)
+static __global__ void transform_kernel(const __grid_constant__ task_arguments a)
 {
-    return {*state,     stencil_for(&state->plan.fields, span), (real *)state->fields, 0, 0, members, 0, 0,
-            PIECE_WHOLE};
+    if (yee_item() < a.items)
+        add_to_transforms(&a.memory, &a.task, (int)blockIdx.y, (int)(yee_item() / a.task.columns),
+                          (int)(yee_item() % a.task.columns));
 }
 
-static cudaError_t launch_items(void (*kernel)(yee_arguments), cudaStream_t stream, yee_arguments arguments,
-                                size_t count, int rows = 1, int slabs = 1)
+static cudaError_t launch_step(const yee_memory *memory, cudaStream_t stream, yee_pass pass, bool electric)
 {
-    arguments.count = count;
-    return count ? launch(kernel, dim3(blocks_for(count, BLOCK_THREADS), rows, slabs), 0, stream, arguments)
-                 : cudaSuccess;
+    const yee_plan *plan = &memory->plan;
+    const struct {
+        void (*kernel)(pass_arguments);
+        size_t items;
+    } launches[] = {
+        {electric ? step_kernel<true> : step_kernel<false>, (size_t)plan->fields.columns * plan->fields.rows},
+        {electric ? band_kernel<true> : band_kernel<false>,
+         (size_t)plan->bands.groups * plan->bands.lines * WARP_THREADS},
+        {electric ? mark_kernel<true> : mark_kernel<false>,
+         pass.buffer == BUFFER_FIELDS && (pass.step || plan->wave_side >= 0) ? (size_t)plan->mark_count : 0}};
+    cudaError_t result = cudaSuccess;
+    for (const auto &[kernel, items] : launches)
+        if (result == cudaSuccess)
+            result = launch_items(kernel, stream, pass_arguments{*memory, pass, 0}, items, pass.members);
+    return result;
 }
 
-static cudaError_t launch_load(const yee_device *state, cudaStream_t stream, int first, int count)
+static cudaError_t launch_record(const yee_memory *memory, cudaStream_t stream, int members)
 {
-    yee_arguments arguments = arguments_for(state, {0, 0}, count);
-    arguments.first = first;
-    return launch_items(load_kernel, stream, arguments, site_count(&state->plan) * count);
+    return launch_items(mark_kernel<true>, stream,
+                        pass_arguments{*memory, {BUFFER_FIELDS, members, 0, {0, 0}, PIECE_WHOLE}, 0},
+                        memory->plan.records ? (size_t)memory->plan.mark_count : 0, members);
 }
 
-static cudaError_t launch_step(const yee_device *state, cudaStream_t stream, void *fields, yee_span span,
-                               bool electric, int members, grid_piece piece)
+static cudaError_t launch_diagnostics(const yee_memory *memory, cudaStream_t stream, yee_span span)
 {
-    const yee_plan *plan = &state->plan;
-    const yee_layout *layout = &plan->fields;
-    yee_arguments arguments = arguments_for(state, span, members);
-    arguments.fields = (real *)fields;
-    arguments.piece = piece;
+    const pass_arguments arguments = {*memory, {BUFFER_FIELDS, 1, 0, span, PIECE_WHOLE}, 0};
+    const size_t columns = memory->plan.fields.columns;
     const cudaError_t result =
-        launch_items(electric ? step_kernel<true> : step_kernel<false>, stream, arguments,
-                     (size_t)layout->columns * layout->width,
-                     layout->rows < MAX_GRID_HEIGHT ? layout->rows : (int)MAX_GRID_HEIGHT,
-                     divide_up(members, layout->width));
-    return result != cudaSuccess
-               ? result
-               : launch_items(electric ? band_kernel<true> : band_kernel<false>, stream, arguments,
-                              (size_t)plan->lists[SITES_BANDED].count * plan->bands.lines * WARP_THREADS);
+        launch_items(diagnostics_kernel, stream, arguments, columns * diagnostics_parts(&memory->plan), 1);
+    return result != cudaSuccess ? result : launch_items(column_kernel, stream, arguments, columns, 1);
 }
 
-static cudaError_t launch_serve(const yee_device *state, cudaStream_t stream, int list, int step, int members)
+static cudaError_t launch_transform(const yee_memory *memory, cudaStream_t stream, const yee_task *task)
 {
-    yee_arguments arguments = arguments_for(state, {0, 0}, members);
-    arguments.list = list;
-    arguments.step = step;
-    return launch_items(serve_kernel, stream, arguments, (size_t)state->plan.lists[list].count * members);
-}
-
-static cudaError_t launch_diagnostics(const yee_device *state, cudaStream_t stream, yee_span span)
-{
-    const yee_arguments arguments = arguments_for(state, span, 1);
-    const size_t columns = state->plan.fields.columns;
-    const cudaError_t result =
-        launch_items(diagnostics_kernel, stream, arguments, columns * diagnostics_parts(&state->plan));
-    return result != cudaSuccess ? result : launch_items(column_kernel, stream, arguments, columns);
+    return launch_items(transform_kernel, stream, task_arguments{*memory, *task, 0},
+                        (size_t)task->rows * task->columns, task->members);
 }
 
 yee_launchers JOINED(yee, VARIANT)()
 {
-    return {.load = launch_load, .step = launch_step, .serve = launch_serve, .diagnose = launch_diagnostics};
+    return {.step = launch_step,
+            .record_start = launch_record,
+            .plan_tiles = plan_tiles,
+            .step_tiles = launch_tiles,
+            .diagnose = launch_diagnostics,
+            .transform = launch_transform};
 }

@@ -4,14 +4,16 @@
 
 #include "host/case/expression.h"
 #include "host/random/basis.h"
+#include "host/solvers/maxwell/batch.h"
+#include "host/solvers/maxwell/galerkin.h"
+#include "host/solvers/maxwell/marks.h"
 #include "kernels/math/evaluate.h"
 
-enum { MONOTONICITY_POINTS = 1024, MAX_ITERATIONS = 120 };
+enum { MONOTONICITY_POINTS = 1024 };
 
 #define WAY_OUT "take sobol as uncertainty.method"
 
-/* Returns an interface's level when its random variable is at s, between -1 and 1. */
-static double level_for(const problem *setup, int interface, int variable, double s)
+double level_for(const problem *setup, int interface, int variable, double s)
 {
     const formula end = setup->media.layers[interface].end;
     instruction code[MAX_TERMS];
@@ -67,14 +69,6 @@ ms_status find_bands(const maxwell_model *model, arena *memory, interface_band *
     return MS_OK;
 }
 
-int band_at(const interface_band *bands, int count, double level)
-{
-    for (int n = 0; n < count && bands[n].low < level; n++)
-        if (level < bands[n].high)
-            return n;
-    return -1;
-}
-
 band_plan size_bands(const uncertainty_choice *choice, int group_sites)
 {
     const long long modes = choice->modes, size = choice->degree + 1, count = choice->variable_count;
@@ -123,144 +117,102 @@ static ms_status list_lines(const uncertainty_choice *choice, arena *memory, ban
     return MS_OK;
 }
 
-/* Finds the value of the variable that puts an interface at a level. False position is exact if the level is
- * linear in it, and alternating with bisection makes convergence certain otherwise. */
-static double solve_level(const problem *setup, int interface, const interface_band *band, double level)
+/* Gives each site 1 + the variable in whose band it is, or 0. Warns if an interface loses much of its effect
+ * where bands meet. */
+static ms_status choose_variables(const maxwell_model *model, const interface_band *bands,
+                                  const yee_plan *plan, int *chosen, arena *scratch, warning_list *warnings,
+                                  ms_error *error)
 {
-    double s[2] = {band->rising ? -1 : 1, band->rising ? 1 : -1},
-           miss[2] = {band->low - level, band->high - level}, guess = 0;
-    for (int n = 0; n < MAX_ITERATIONS; n++) {
-        guess = s[0] + (s[1] - s[0]) * (n % 2 ? 0.5 : miss[0] / (miss[0] - miss[1]));
-        const double off = level_for(setup, interface, band->variable, guess) - level;
-        if (fabs(off) <= 1e-15 * (fabs(band->low) + fabs(band->high)))
-            break;
-        s[off > 0] = guess;
-        miss[off > 0] = off;
-    }
-    return guess;
+    const yee_plan *whole = &model->view.plan;
+    band_effect *effects = arena_allocate(scratch, (size_t)plan->media, sizeof *effects);
+    if (!effects)
+        return OUT_OF_MEMORY(error);
+    for (int row = 0; row < whole->fields.rows; row++)
+        for (int component = 0; component < YEE_COMPONENTS; component++)
+            for (int column = 0; column < whole->fields.columns; column++)
+                chosen[site_number(whole, component, column, row)] =
+                    1 + variable_at(model, bands, (band_group){component, column, row, 0}, effects);
+    for (int n = 0; n + 1 < plan->media; n++)
+        if (effects[n].dropped > 0.05 * effects[n].all)
+            warn(warnings, WARN_BANDS_MEET, -1,
+                 "interfaces.%d shares its cells with another random interface, so chaos drops about %.0f%% "
+                 "of its variance; take more "
+                 "cells, or " WAY_OUT,
+                 n, 100 * effects[n].dropped / effects[n].all);
+    return MS_OK;
 }
 
-/* Computes the Cholesky factor of the Galerkin matrix of a function that steps from `below` to `above`. */
-static void factor_step(int degree, const double *step, double below, double above, double *factor)
+/* `chosen` covers the whole lattice, and this returns a row of it for a row of the window. */
+static const int *chosen_in(const yee_plan *plan, const int *chosen, int component, int row)
 {
-    for (int i = 0; i <= degree; i++)
-        for (int k = 0; k <= i; k++) {
-            double rest = (i == k ? above : 0) + (below - above) * step[triangle_at(i, k)];
-            for (int j = 0; j < k; j++)
-                rest -= factor[triangle_at(i, j)] * factor[triangle_at(k, j)];
-            factor[triangle_at(i, k)] = i == k ? sqrt(rest) : rest / factor[triangle_at(k, k)];
+    return chosen + site_number(plan, component, 0, whole_row(&plan->lattice, row));
+}
+
+static ms_status list_groups(const int *chosen, arena *memory, yee_plan *plan, ms_error *error)
+{
+    band_plan *bands = &plan->bands;
+    const int size = bands->group_sites;
+    band_group *groups = NULL;
+    unsigned char *banded = arena_allocate(memory, site_number(plan, 0, 0, plan->fields.rows), 1);
+    if (!(bands->banded = banded))
+        return OUT_OF_MEMORY(error);
+    for (int line = 0, of_these_sites = 0; line < plan->fields.rows * YEE_COMPONENTS; line++)
+        for (int column = 0; column < plan->fields.columns; column++) {
+            const int component = line % YEE_COMPONENTS, row = line / YEE_COMPONENTS,
+                      variable = chosen_in(plan, chosen, component, row)[column] - 1;
+            of_these_sites = column % size ? of_these_sites : bands->groups;
+            bool wanted = variable >= 0;
+            *banded++ = wanted;
+            for (int k = of_these_sites; wanted && k < bands->groups; k++)
+                wanted = groups[k].variable != variable;
+            if (!wanted)
+                continue;
+            if (bands->groups == INT_MAX ||
+                !(groups = arena_grow(memory, groups, (size_t)bands->groups, sizeof *groups)))
+                return OUT_OF_MEMORY(error);
+            groups[bands->groups++] = (band_group){component, column / size * size, row, variable};
         }
+    bands->list = groups;
+    bands->starts = index_lines(groups, bands->groups, sizeof *groups, plan->fields.rows, memory);
+    return bands->starts ? MS_OK : OUT_OF_MEMORY(error);
 }
 
-static void invert_triangle(int degree, double *factor)
+static ms_status factor_groups(const maxwell_model *model, const interface_band *bands, const int *chosen,
+                               arena *memory, yee_plan *plan, ms_error *error)
 {
-    for (int i = 0; i <= degree; i++)
-        for (int k = 0; k <= i; k++) {
-            double rest = i == k;
-            for (int j = k; j < i; j++)
-                rest -= factor[triangle_at(i, j)] * factor[triangle_at(j, k)];
-            factor[triangle_at(i, k)] = rest / factor[triangle_at(i, i)];
-        }
-}
-
-/* Returns the weight of the direct rule against the inverse rule. Ez and the tangential H are continuous
- * across an interface, which suits the inverse rule. For the normal H it is mu H that is continuous. */
-static double direct_fraction(const maxwell_model *model, int component, const site_role *role)
-{
-    const problem *setup = model->setup;
-    if (setup->uncertainty.projection != PROJECTION_NORMAL || component == EZ)
-        return setup->uncertainty.projection == PROJECTION_DIRECT;
-    const double x = evaluate(model->code, setup->media.slopes[0], role->place),
-                 y = evaluate(model->code, setup->media.slopes[1], role->place);
-    const double fraction = square((component == HX ? x : y) / hypot(x, y));
-    return isfinite(fraction) ? fmin(fraction, 1) : 0.5;
-}
-
-typedef struct {
-    const maxwell_model *model;
-    const interface_band *bands;
-    const yee_plan *plan;
-    yee_medium media[MAX_INTERFACES + 1];
-} band_work;
-
-/* Returns the band that a site lies in, or -1. */
-static int locate_site(const band_work *work, yee_site site, site_role *role, double *level)
-{
-    *role = role_of(&work->model->lattice, site.component, site.column, site.row);
-    *level = role->stepped ? level_at(work->model, role) : NAN;
-    return band_at(work->bands, work->model->setup->media.interface_count, *level);
-}
-
-/* `at` is the place of the site's first factor. */
-static void factor_site(const band_work *work, yee_site site, void *factors, ptrdiff_t at)
-{
-    const problem *setup = work->model->setup;
-    const band_plan *plan = &work->plan->bands;
-    site_role role;
-    double level, step[MAX_TRIANGLE], factor[MAX_TRIANGLE] = {0};
-    const int n = locate_site(work, site, &role, &level), degree = setup->uncertainty.degree;
-    if (n < 0 || work->bands[n].variable != site.link)
-        return;
-    const bool rising = work->bands[n].rising;
-    const double below = work->media[n + rising].coefficients[site.component],
-                 above = work->media[n + !rising].coefficients[site.component];
-    const double fraction = direct_fraction(work->model, site.component, &role);
-    project_step(degree, solve_level(setup, n, &work->bands[n], level), step);
-    for (int direct = !plan->inverse; direct <= plan->direct; direct++) {
-        factor_step(degree, step, direct ? below : 1 / below, direct ? above : 1 / above, factor);
-        if (!direct)
-            invert_triangle(degree, factor);
-        for (int k = 0; k < plan->entries; k++, at += plan->group_sites)
-            write_number_at(work->plan->single, factors, at,
-                            sqrt(direct ? fraction : 1 - fraction) * factor[k]);
-    }
-}
-
-static ms_status list_groups(const band_work *work, arena *memory, site_list *list, ms_error *error)
-{
-    const yee_layout *layout = &work->plan->fields;
-    const int size = work->plan->bands.group_sites;
-    yee_site *groups = NULL;
-    int count = 0, of_these_sites = 0;
-    for (size_t n = 0; n < site_count(work->plan); n++) {
-        const size_t line = n / layout->columns;
-        const yee_site site = {(int)(line % YEE_COMPONENTS), (int)(n % layout->columns),
-                               (int)(line / YEE_COMPONENTS), 0};
-        of_these_sites = site.column % size ? of_these_sites : count;
-        const int band = locate_site(work, site, &(site_role){0}, &(double){0});
-        bool wanted = band >= 0;
-        for (int k = of_these_sites; wanted && k < count; k++)
-            wanted = groups[k].link != work->bands[band].variable;
-        if (!wanted)
-            continue;
-        if (count == INT_MAX || !(groups = arena_grow(memory, groups, (size_t)count, sizeof *groups)))
-            return OUT_OF_MEMORY(error);
-        groups[count++] =
-            (yee_site){site.component, site.column / size * size, site.row, work->bands[band].variable};
-    }
-    *list = (site_list){.sites = groups, .count = count};
-    return index_rows(list, layout->rows, memory, error);
-}
-
-ms_status plan_bands(const maxwell_model *model, const interface_band *bands, arena *memory, yee_plan *plan,
-                     ms_error *error)
-{
-    band_work work = {.model = model, .bands = bands, .plan = plan};
-    site_list *groups = &plan->lists[SITES_BANDED];
-    TRY(evaluate_media(model, work.media, error));
-    TRY(list_lines(&model->setup->uncertainty, memory, &plan->bands, error));
-    TRY(list_groups(&work, memory, groups, error));
     const size_t size = factors_per_group(&plan->bands);
-    char *factors = arena_allocate(memory, (size_t)groups->count * size + CACHE_LINE, number_bytes(plan));
+    char *factors =
+        arena_allocate(memory, (size_t)plan->bands.groups * size + CACHE_LINE, number_bytes(plan));
     if (!factors)
         return OUT_OF_MEMORY(error);
     plan->bands.factors = factors += CACHE_LINE - (uintptr_t)factors % CACHE_LINE;
-#pragma omp parallel for num_threads(model->threads)
-    for (int n = 0; n < groups->count; n++)
+#pragma omp parallel for num_threads(plan->threads)
+    for (int n = 0; n < plan->bands.groups; n++)
         for (int k = 0; k < plan->bands.group_sites; k++) {
-            yee_site site = groups->sites[n];
+            band_group site = plan->bands.list[n];
             site.column += k;
-            factor_site(&work, site, factors, (ptrdiff_t)(n * size) + k);
+            if (site.column >= plan->fields.columns ||
+                chosen_in(plan, chosen, site.component, site.row)[site.column] != 1 + site.variable)
+                continue;
+            site.row = whole_row(&plan->lattice, site.row);
+            factor_site(model, bands, site, factors, (ptrdiff_t)(n * size) + k);
         }
     return MS_OK;
+}
+
+ms_status plan_bands(const maxwell_model *model, const interface_band *bands, arena *memory, yee_plan *plan,
+                     warning_list *warnings, ms_error *error)
+{
+    arena scratch = {0};
+    int *chosen = arena_allocate(&scratch, site_number(plan, 0, 0, plan->levels.rows), sizeof *chosen);
+    ms_status status = chosen ? choose_variables(model, bands, plan, chosen, &scratch, warnings, error)
+                              : OUT_OF_MEMORY(error);
+    if (status == MS_OK)
+        status = list_lines(&model->setup->uncertainty, memory, &plan->bands, error);
+    if (status == MS_OK)
+        status = list_groups(chosen, memory, plan, error);
+    if (status == MS_OK)
+        status = factor_groups(model, bands, chosen, memory, plan, error);
+    arena_free(&scratch);
+    return status;
 }

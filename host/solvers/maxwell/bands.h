@@ -17,9 +17,9 @@ ms_status find_bands(const maxwell_model *model, arena *memory, interface_band *
 /* Returns a band plan with only its sizes filled in. */
 band_plan size_bands(const uncertainty_choice *choice, int group_sites);
 
-/* Completes the plan's bands and their list. */
+/* Completes the plan's bands. The model must have its tables. */
 ms_status plan_bands(const maxwell_model *model, const interface_band *bands, arena *memory, yee_plan *plan,
-                     ms_error *error);
+                     warning_list *warnings, ms_error *error);
 
-/* The band that a level is inside, or -1. */
-int band_at(const interface_band *bands, int count, double level);
+/* Returns an interface's level when its random variable is at s, between -1 and 1. */
+double level_for(const problem *setup, int interface, int variable, double s);

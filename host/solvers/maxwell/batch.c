@@ -1,39 +1,122 @@
 #include "host/solvers/maxwell/batch.h"
 
-#include <math.h>
 #include <stdlib.h>
-#include <string.h>
+
+#include "host/solvers/maxwell/marks.h"
+#include "kernels/math/yee/results.h"
 
 ms_status check_batch(const problem *setup, const compute_choice *compute, const random_points *points,
                       maxwell_batch *self, ms_error *error)
 {
-    TRY(make_model(setup, points, compute->single, compute->threads, &self->memory, &self->model, error));
+    TRY(make_model(setup, compute, points, &self->memory, &self->model, error));
     return setup->uncertainty.method == METHOD_CHAOS
                ? find_bands(&self->model, &self->memory, &self->bands, error)
                : MS_OK;
 }
 
-ms_status start_batch(maxwell_batch *self, const compute_choice *compute, ms_error *error)
+void *host_buffer(const maxwell_batch *self, int which, int member)
+{
+    return (char *)self->backend->buffer(self->engine, which) +
+           (size_t)member * self->plan.buffers[which].stride;
+}
+
+static size_t bytes_in_use(const maxwell_batch *self, int which)
+{
+    const buffer_plan *buffer = &self->plan.buffers[which];
+    return buffer->stride ? buffer->stride * self->count : buffer->bytes;
+}
+
+ms_status claim_buffer(const maxwell_batch *self, int which, ms_error *error)
+{
+    return CALL_BACKEND(self, await, self->engine, which);
+}
+
+ms_status send_buffer(const maxwell_batch *self, int which, ms_error *error)
+{
+    return CALL_BACKEND(self, transfer, self->engine, which, bytes_in_use(self, which), false);
+}
+
+ms_status fetch_buffer(const maxwell_batch *self, int which, ms_error *error)
+{
+    return CALL_BACKEND(self, transfer, self->engine, which, bytes_in_use(self, which), true);
+}
+
+ms_status run_batch_task(const maxwell_batch *self, yee_task task, ms_error *error)
+{
+    const bool shared =
+        task.kind == TASK_SUMS || (task.kind == TASK_CURRENTS && !self->plan.buffers[BUFFER_CURRENTS].stride);
+    task.members = shared ? 1 : self->count;
+    return task.rows && task.columns ? CALL_BACKEND(self, run_task, self->engine, &task) : MS_OK;
+}
+
+/* The plan is the model's, cut to this rank's window. */
+static ms_status make_plan(maxwell_batch *self, const compute_choice *compute, bool with_sums,
+                           ms_error *error)
+{
+    const maxwell_model *model = &self->model;
+    const problem *setup = model->setup;
+    const yee_plan *whole = &model->view.plan;
+    yee_plan *plan = &self->plan;
+    *plan = outline_plan(setup, compute, self->partition.comm, model->may_cross);
+    plan->members = members_for(setup, compute);
+    memcpy(plan->units, whole->units, sizeof plan->units);
+    memcpy(plan->current_scales, whole->current_scales, sizeof plan->current_scales);
+    memcpy(plan->from_file, whole->from_file, sizeof plan->from_file);
+    plan->file_values = is_random_buffer(setup, BUFFER_STATES) ? whole->file_values : NULL;
+    plan->largest = whole->largest;
+    plan->incident_medium = whole->incident_medium;
+    TRY(tabulate_axes(plan, &self->memory, error));
+    TRY(list_marks(model, &self->memory, plan, &self->channel_sources, error));
+    if (self->bands)
+        TRY(plan_bands(model, self->bands, &self->memory, plan, &self->warnings, error));
+    size_buffers(setup, with_sums, plan);
+    return MS_OK;
+}
+
+/* Sends the model's tables that all samples share. */
+static ms_status send_tables(maxwell_batch *self, ms_error *error)
+{
+    static const int tables[] = {BUFFER_CODE, BUFFER_LEVELS, BUFFER_STATES, BUFFER_CURRENTS};
+    const yee_plan *plan = &self->plan;
+    for (int n = 0; n < COUNT_OF(tables); n++) {
+        const buffer_plan *buffer = &plan->buffers[tables[n]];
+        if (buffer->stride || !buffer->bytes)
+            continue;
+        const double *from = self->model.view.buffers[tables[n]];
+        double *to = host_buffer(self, tables[n], 0);
+        if (tables[n] != BUFFER_STATES)
+            memcpy(to, from, buffer->bytes);
+        for (int row = 0; tables[n] == BUFFER_STATES && row < plan->states.rows; row++)
+            memcpy(to + site_offset(&plan->states, 0, 0, row),
+                   from + site_offset(&plan->states, 0, 0, whole_row(&plan->lattice, row)),
+                   (size_t)plan->states.row_stride * sizeof *to);
+        TRY(send_buffer(self, tables[n], error));
+    }
+    return MS_OK;
+}
+
+ms_status start_batch(maxwell_batch *self, const compute_choice *compute, bool with_sums, ms_error *error)
 {
     const problem *setup = self->model.setup;
-    yee_plan *plan = &self->plan;
+    const yee_plan *plan = &self->plan;
     self->partition = node_partition(setup, grid_communicator(setup, compute));
     TRY(check_partition(setup, &self->partition, 2 * YEE_HALO, error));
-    self->model.lattice = lattice_of(setup, self->partition.comm);
-    *plan = size_plan(setup, compute);
-    TRY(list_sites(setup, &self->model.lattice, &self->memory, plan, &self->probe_weights, error));
-    if (self->bands)
-        TRY(plan_bands(&self->model, self->bands, &self->memory, plan, error));
-    const size_t probes = (size_t)setup->output.probe_count;
-    self->probes =
-        arena_allocate(&self->memory, probes * plan->members * plan->fields.modes, sizeof *self->probes);
-    self->earlier = arena_allocate(&self->memory, probes, sizeof *self->earlier);
+    TRY(make_plan(self, compute, with_sums, error));
     self->values = arena_allocate(&self->memory, (size_t)plan->members * setup->uncertainty.variable_count,
                                   sizeof(double));
-    if (!self->probes || !self->earlier || !self->values)
+    self->instants = arena_allocate(&self->memory, (size_t)plan->longest_march + 1, sizeof *self->instants);
+    self->incident_transforms = arena_allocate(&self->memory, incident_numbers(plan), sizeof(double));
+    if (!self->values || !self->instants || !self->incident_transforms)
         return OUT_OF_MEMORY(error);
+    self->wave_width = setup->has_plane_wave ? width_of_wave(setup, &plan->lattice) : 0;
     self->backend = compute->backend->maxwell_solver;
-    return CALL_BACKEND(self, create, plan, &self->engine);
+    TRY_BACKEND(self, create, plan, &self->engine);
+    TRY(send_tables(self, error));
+    TRY(warn_of_grid(&self->model, &self->warnings, error));
+    if (self->bands)
+        bind_model(&self->model, setup->uncertainty.middle);
+    free_tables(&self->model);
+    return MS_OK;
 }
 
 static ms_status await_halos(maxwell_batch *self, ms_error *error)
@@ -50,82 +133,56 @@ void free_batch(maxwell_batch *self)
     (void)await_halos(self, NULL);
     if (self->engine)
         self->backend->destroy(self->engine);
+    free_tables(&self->model);
     arena_free(&self->memory);
 }
 
-static void *buffer(const maxwell_batch *self, int which)
+static ms_status send_members(maxwell_batch *self, int *failed, ms_error *error)
 {
-    return self->backend->buffer(self->engine, which);
-}
-
-static const double *values_of(const maxwell_batch *self, int member)
-{
-    return self->values + (size_t)member * self->model.setup->uncertainty.variable_count;
-}
-
-static void bind_member(const maxwell_batch *self, int member)
-{
-    if (is_sampled(self->model.setup))
-        bind_model(&self->model, values_of(self, member));
-}
-
-static ms_status name_failed_member(const maxwell_batch *self, int member, const ms_error *cause,
-                                    ms_error *error)
-{
-    const problem *setup = self->model.setup;
-    return is_sampled(setup) ? name_failed_sample(&setup->uncertainty, self->first_sample + member,
-                                                  values_of(self, member), cause, error)
-                             : FAIL(error, cause->status, "%s", cause->message);
-}
-
-static yee_span span_of(const maxwell_batch *self, double time)
-{
-    const maxwell_model *model = &self->model;
-    const double scaled = time / sqrt(model->units.epsilon * model->units.mu);
-    return (yee_span){scaled / model->lattice.nodes.width[0], scaled / model->lattice.nodes.width[1]};
-}
-
-/* Reads the probes after so many steps of the last march. H is the mean of the half steps on either side,
- * except at the very start. */
-static void read_probes(const maxwell_batch *self, int slot, int step, double (*probes)[MAX_FIELDS])
-{
-    const size_t length = record_length(&self->plan),
-                 slots = (size_t)self->plan.members * self->plan.fields.modes;
-    const double *now = (const double *)buffer(self, BUFFER_RECORD) + step * length + slot,
-                 *before = step ? now - length : now;
-    for (int n = 0; n < self->plan.lists[SITES_PROBED].count; n += 4) {
-        const int component = n / 4 % YEE_COMPONENTS;
-        double sum = 0;
-        for (size_t k = n; k < (size_t)n + 4; k++)
-            sum += self->probe_weights[k] * (now[k * slots] + (component == EZ ? now : before)[k * slots]);
-        probes[n / SITES_PER_PROBE][component] = sum / 2 * self->model.units.fields[component];
+    const size_t code = self->plan.buffers[BUFFER_CODE].stride;
+    TRY(claim_buffer(self, BUFFER_MEDIA, error));
+    for (int member = 0; member < self->count; member++) {
+        ms_error cause;
+        bind_member(self, member);
+        if (evaluate_media(&self->model, host_buffer(self, BUFFER_MEDIA, member), &cause) != MS_OK)
+            return name_failed_member(self, *failed = member, &cause, error);
+        if (code)
+            memcpy(host_buffer(self, BUFFER_CODE, member), self->model.code, code);
     }
+    if (code)
+        TRY(send_buffer(self, BUFFER_CODE, error));
+    return send_buffer(self, BUFFER_MEDIA, error);
 }
 
-static void note_probes(const maxwell_batch *self, int step, time_step span)
+ms_status load_batch(maxwell_batch *self, int count, int *failed, ms_error *error)
 {
-    const size_t count = (size_t)self->model.setup->output.probe_count;
-    for (int slot = 0; count && slot < self->count * self->plan.fields.modes; slot++) {
-        double(*now)[MAX_FIELDS] = self->probes + slot * count;
-        memcpy(self->earlier, now, count * sizeof *now);
-        read_probes(self, slot, step, now);
-        if (self->table)
-            fill_probe_table(self->table, self->first_sample + slot,
-                             (probe_reading){span.start, step ? self->earlier : now},
-                             (probe_reading){span.end, now});
-    }
-}
-
-/* Each probed site comes from the rank that owns it. */
-static void gather_record(const maxwell_batch *self, int steps)
-{
-    const site_list *probed = &self->plan.lists[SITES_PROBED];
-    const size_t length = record_length(&self->plan), modes = (size_t)self->plan.fields.modes;
-    double *record = buffer(self, BUFFER_RECORD);
-    for (int step = 0; step <= steps; step++)
-        for (int n = probed->row_starts[self->plan.own_rows[1]]; n < probed->count; n++)
-            memset(record + step * length + probed->sites[n].link * modes, 0, modes * sizeof *record);
-    allreduce_sum(self->partition.comm, record, (steps + 1) * length);
+    const yee_plan *plan = &self->plan;
+    const bool random_levels = plan->buffers[BUFFER_LEVELS].stride;
+    const struct {
+        yee_task_kind kind;
+        bool wanted;
+    } tasks[] = {
+        {TASK_PROFILES, random_levels},
+        {TASK_LEVELS, random_levels},
+        {TASK_MEDIA, true},
+        {TASK_CROSS, plan->cross_plane},
+        {TASK_INCIDENT, plan->wave_side >= 0 && may_fail(self, true)},
+        {TASK_CURRENTS, plan->buffers[BUFFER_CURRENTS].stride && !has_moving_current(self->model.setup)},
+        {TASK_STATES, plan->buffers[BUFFER_STATES].stride},
+        {TASK_START, true}};
+    self->count = count;
+    TRY(send_members(self, failed, error));
+    if (may_fail(self, true) || may_fail(self, false))
+        TRY_BACKEND(self, clear, self->engine, BUFFER_FAILURES);
+    if (plan->frequencies)
+        TRY_BACKEND(self, clear, self->engine, BUFFER_TRANSFORMS);
+    for (int n = 0; n < COUNT_OF(tasks); n++)
+        if (tasks[n].wanted)
+            TRY(run_batch_task(self, task_for(plan, tasks[n].kind), error));
+    self->lead = 0;
+    self->incident.state = (incident_state){0};
+    memset(self->incident_transforms, 0, incident_numbers(plan) * sizeof(double));
+    return MS_OK;
 }
 
 static ms_status run_march(maxwell_batch *self, yee_march march, ms_error *error)
@@ -143,93 +200,35 @@ static ms_status run_march(maxwell_batch *self, yee_march march, ms_error *error
         return MS_OK;
     TRY_BACKEND(self, pass_halos, self->engine, false);
     TRY(allreduce_max(comm, NULL, 0, error));
-    begin_exchange(&self->partition, &self->plan.halos, buffer(self, BUFFER_HALOS));
+    begin_exchange(&self->partition, &self->plan.halos, host_buffer(self, BUFFER_HALOS, 0));
     self->exchanging = true;
-    gather_record(self, march.steps);
     return MS_OK;
 }
 
-static ms_status note_start(maxwell_batch *self, double time, ms_error *error)
+ms_status record_start(maxwell_batch *self, ms_error *error)
 {
-    self->lead = 0;
-    TRY(run_march(self, (yee_march){.members = self->count}, error));
-    note_probes(self, 0, (time_step){time, 0, time});
-    return MS_OK;
+    return run_march(self, (yee_march){.members = self->count}, error);
 }
 
-ms_status reload_batch(maxwell_batch *self, double time, ms_error *error)
+ms_status march_batch(maxwell_batch *self, step_run run, ms_error *error)
 {
-    TRY_BACKEND(self, load, self->engine, 0, self->count);
-    return note_start(self, time, error);
+    const double dt = run.steps->dt;
+    const bool transforms = self->plan.frequencies && run.count;
+    TRY(prepare_drive(self, run, error));
+    if (transforms)
+        TRY(prepare_phases(self, run, error));
+    TRY(run_march(self,
+                  (yee_march){span_of(&self->model, dt / 2 - self->lead), span_of(&self->model, dt),
+                              run.count, self->count, PIECE_WHOLE},
+                  error));
+    self->lead = dt / 2;
+    return transforms ? transform_record(self, run, error) : MS_OK;
 }
 
-static ms_status evaluate_member(maxwell_batch *self, int member, ms_error *error)
-{
-    yee_initial_site *initial_sites = buffer(self, BUFFER_INITIAL);
-    bind_member(self, member);
-    TRY(evaluate_media(&self->model,
-                       (yee_medium *)buffer(self, BUFFER_MEDIA) + (size_t)member * self->plan.media, error));
-    if (self->initial_is_shared)
-        return MS_OK;
-    TRY(evaluate_initial_sites(&self->model, initial_sites, NULL, error));
-    for (size_t n = 0; self->bands && n < site_count(&self->plan); n++)
-        if (band_at(self->bands, self->plan.media - 1, initial_sites[n].level) >= 0)
-            initial_sites[n].level = NAN;
-    self->initial_is_shared = !has_random_initial_sites(self->model.setup);
-    return MS_OK;
-}
-
-ms_status load_batch(maxwell_batch *self, int count, ms_error *error)
-{
-    self->count = count;
-    for (int member = 0; member < count; member++) {
-        ms_error cause;
-        if (evaluate_member(self, member, &cause) != MS_OK)
-            return name_failed_member(self, member, &cause, error);
-        if (!self->initial_is_shared)
-            TRY_BACKEND(self, load, self->engine, member, 1);
-    }
-    return self->initial_is_shared ? reload_batch(self, 0, error) : note_start(self, 0, error);
-}
-
-static ms_status fill_drive(const maxwell_batch *self, const even_steps *steps, long long n, int count,
-                            ms_error *error)
-{
-    const yee_plan *plan = &self->plan;
-    const site_list *driven = &plan->lists[SITES_DRIVEN];
-    for (int member = 0; driven->count && member < (plan->drives > 1 ? self->count : 1); member++) {
-        double *values = (double *)buffer(self, BUFFER_DRIVE) + member;
-        int first_bad = count;
-        bind_member(self, member);
-#pragma omp parallel for num_threads(plan->threads) reduction(min : first_bad) if (count > 1)
-        for (int k = 0; k < count; k++)
-            if (k < first_bad && evaluate_drive(&self->model, driven, nth_step(steps, n + k).end,
-                                                values + k * drive_length(plan), plan->drives, NULL) != MS_OK)
-                first_bad = k;
-        ms_error cause;
-        if (first_bad < count && evaluate_drive(&self->model, driven, nth_step(steps, n + first_bad).end,
-                                                values, plan->drives, &cause) != MS_OK)
-            return name_failed_member(self, member, &cause, error);
-    }
-    return MS_OK;
-}
-
-ms_status march_batch(maxwell_batch *self, const even_steps *steps, long long n, int count, ms_error *error)
-{
-    const yee_march march = {span_of(self, steps->dt / 2 - self->lead), span_of(self, steps->dt), count,
-                             self->count, PIECE_WHOLE};
-    TRY(fill_drive(self, steps, n, count, error));
-    TRY(run_march(self, march, error));
-    self->lead = steps->dt / 2;
-    for (int k = 0; k < count; k++)
-        note_probes(self, k + 1, nth_step(steps, n + k));
-    return MS_OK;
-}
-
-ms_status begin_batch_copy(maxwell_batch *self, bool synchronous, ms_error *error)
+ms_status fill_spare(maxwell_batch *self, bool synchronous, ms_error *error)
 {
     TRY(await_halos(self, error));
-    return CALL_BACKEND(self, begin_copy, self->engine, span_of(self, synchronous ? -self->lead : 0),
+    return CALL_BACKEND(self, fill_spare, self->engine, span_of(&self->model, synchronous ? -self->lead : 0),
                         self->count);
 }
 
@@ -239,47 +238,23 @@ ms_status restore_batch(maxwell_batch *self, ms_error *error)
     return CALL_BACKEND(self, restore, self->engine);
 }
 
-/* Forms a weighted mean of two numbers in each of several slots. The weights convert to the user's units. */
-#define BLEND(type)                                                                                          \
-    for (int k = 0; k < run; k++)                                                                            \
-    out[k] = weights[0] * ((const type *)staging)[at[0] + k * stride] +                                      \
-             weights[1] * ((const type *)staging)[at[1] + k * stride]
-
 void read_nodes(const maxwell_batch *self, int component, const cell_box *box, int first, int count,
                 double *values)
 {
-    const yee_layout *layout = &self->plan.fields;
-    const void *staging = buffer(self, BUFFER_STAGING);
-    const int across = component == HX; /* the one axis along which a node may lie between sites */
-    const bool chaos = layout->modes > 1;
-    const ptrdiff_t stride = chaos ? layout->mode_stride : 1;
-    const double unit = self->model.units.fields[component];
-    for (int row = box->first[1]; row < box->first[1] + box->count[1]; row++) {
-        const axis_stencil y = stencil_along(&self->model.lattice, component, 1, row);
-        for (int column = box->first[0]; column < box->first[0] + box->count[0]; column++, values += count) {
-            const axis_stencil x = stencil_along(&self->model.lattice, component, 0, column);
-            const double weights[2] = {unit * (across ? y : x).weight[0], unit * (across ? y : x).weight[1]};
-            const int on_x = x.index[x.weight[1] > 0.5], on_y = y.index[y.weight[1] > 0.5];
-            for (int slot = first, run; slot < first + count; slot += run) {
-                run = chaos || first + count - slot < layout->width ? first + count - slot : layout->width;
-                double *out = values + (slot - first);
-                ptrdiff_t at[2];
-                for (int k = 0; k < 2; k++)
-                    at[k] = site_offset(layout, chaos ? 0 : slot, component, across ? on_x : x.index[k],
-                                        window_row(&self->model.lattice, across ? y.index[k] : on_y)) +
-                            (chaos ? slot * stride : 0);
-                if (self->plan.single)
-                    BLEND(float);
-                else
-                    BLEND(double);
-            }
+    const yee_plan *plan = &self->plan;
+    const void *fields = host_buffer(self, BUFFER_SPARE, 0);
+    const ptrdiff_t stride = plan->fields.modes > 1 ? plan->fields.mode_stride : plan->fields.numbers;
+    for (int row = box->first[1]; row < box->first[1] + box->count[1]; row++)
+        for (int column = box->first[0]; column < box->first[0] + box->count[0]; column++) {
+            const node_blend blend = blend_for(plan, component, column, row);
+            for (int slot = first; slot < first + count; slot++)
+                *values++ = blended(plan->single, blend, fields, slot * stride);
         }
-    }
 }
 
 bool batch_fits_float(const maxwell_batch *self)
 {
-    const double *units = self->model.units.fields;
+    const double *units = self->plan.units;
     const int most =
         self->model.setup->uncertainty.method ? 24 : 64; /* a variance is a square, and a small one */
     return self->plan.single && abs(ilogb(units[EZ])) < most && abs(ilogb(units[HX])) < most;

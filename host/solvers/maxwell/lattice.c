@@ -1,6 +1,11 @@
 #include "host/solvers/maxwell/lattice.h"
 
-#include <stdlib.h>
+#include <math.h>
+
+#include "host/equations/maxwell_sources.h"
+
+/* One plain cell lies between the domain and a layer. The plane wave enters there. */
+enum { PLAIN_CELLS = 1 };
 
 row_partition node_partition(const problem *setup, communicator *comm)
 {
@@ -15,148 +20,165 @@ static void choose_window(yee_lattice *lattice, const row_partition *partition)
     const int first = rank == 0 ? lattice->wrapped : first_row_of(partition, rank);
     lattice->first_row = first - below;
     lattice->own_rows[0] = below;
-    lattice->own_rows[1] = first_row_of(partition, rank + 1) - lattice->first_row;
+    lattice->own_rows[1] =
+        first_row_of(partition, rank + 1) + lattice->margins[2] + lattice->margins[3] - lattice->first_row;
     lattice->rows = lattice->own_rows[1] + above;
 }
+
+static int count_conditions(const problem *setup, int side, condition_kind kind)
+{
+    int count = 0;
+    for (int n = 0; n < setup->sides[side].count; n++)
+        count += setup->conditions.entries[setup->sides[side].first + n].kind == kind;
+    return count;
+}
+
+bool is_driven_side(const problem *setup, int side) { return count_conditions(setup, side, CONDITION_STATE); }
 
 yee_lattice lattice_of(const problem *setup, communicator *comm)
 {
     const row_partition partition = node_partition(setup, comm);
-    yee_lattice lattice = {.nodes = setup->points};
+    yee_lattice lattice = {.nodes = setup->points, .cells = {setup->grid.cells[0], setup->grid.cells[1]}};
     for (int side = 0; side < 4; side++) {
-        const condition_list list = setup->sides[side];
-        lattice.cells[side / 2] = setup->grid.cells[side / 2];
-        lattice.periodic[side / 2] = is_periodic(setup, side / 2);
-        for (int n = 0; n < list.count; n++)
-            lattice.driven[side] |= setup->conditions.entries[list.first + n].kind == CONDITION_STATE;
+        lattice.margins[side] = setup->layer_cells[side] ? setup->layer_cells[side] + PLAIN_CELLS : 0;
+        lattice.sides[side] = lattice.margins[side]          ? SIDE_ABSORBING
+                              : is_periodic(setup, side / 2) ? SIDE_PERIODIC
+                              : setup->waves.transverse_electric && !is_driven_side(setup, side) ? SIDE_MIRROR
+                                                                                                 : SIDE_FIXED;
     }
     choose_window(&lattice, &partition);
     return lattice;
 }
 
-int window_row(const yee_lattice *lattice, int row)
+const wave_source *plane_wave_of(const problem *setup)
+{
+    for (int n = 0; n < setup->waves.source_count; n++)
+        if (setup->waves.sources[n].kind == SOURCE_PLANE_WAVE)
+            return &setup->waves.sources[n];
+    return NULL;
+}
+
+static const node *node_of_side(const problem *setup, int side)
+{
+    return setup->condition_nodes[setup->sides[side].first];
+}
+
+ms_status check_lattice_sides(const problem *setup, ms_error *error)
+{
+    const yee_lattice lattice = lattice_of(setup, NULL);
+    const wave_source *wave = plane_wave_of(setup);
+    for (int side = 0; side < 4; side++) {
+        const side_kind kind = lattice.sides[side];
+        if (kind == SIDE_ABSORBING && setup->uncertainty.method == METHOD_CHAOS)
+            return FAIL_AT(error, node_of_side(setup, side), NOT_FOR_CHAOS("absorbing sides"));
+        if (setup->waves.transverse_electric && is_driven_side(setup, side) &&
+            count_conditions(setup, side, CONDITION_WALL))
+            return FAIL_AT(error, node_of_side(setup, side),
+                           "in TE a side is either a wall or gives Hz, all along it");
+        if (wave && side == wave->side && kind != SIDE_ABSORBING)
+            return FAIL_AT(error, find_key(wave->given->parent, "from"),
+                           "a plane wave enters through an absorbing side; set boundary.%s to absorbing",
+                           side_names[side]);
+        if (wave && side / 2 != wave->side / 2 && kind == SIDE_FIXED)
+            return FAIL_AT(error, wave->given,
+                           "a plane wave cannot run along the %s side, which fixes %s; make that side "
+                           "periodic or absorbing",
+                           side_names[side], setup->fields[EZ].name);
+        if (wave && side / 2 != wave->side / 2 && wave->periods && kind != SIDE_PERIODIC)
+            return FAIL_AT(error, find_key(wave->given->parent, "periods"),
+                           "an oblique wave needs the %s axis to be periodic", axis_names[side / 2]);
+    }
+    return MS_OK;
+}
+
+axis_stencil stencil_along(const yee_lattice *lattice, int axis, bool staggered, bool of_h, double position)
+{
+    const int cells = lattice->cells[axis];
+    const double at = position + 0.5 * staggered;
+    if (has_period(lattice, axis))
+        return (axis_stencil){{original_of((int)at, cells), original_of((int)at + 1, cells)},
+                              {1 - (at - (int)at), at - (int)at}};
+    const int below = (int)at < staggered   ? staggered
+                      : (int)at > cells - 1 ? cells - 1
+                                            : (int)at,
+              index = below + lattice->margins[2 * axis];
+    axis_stencil stencil = {{index, index + 1}, {1 - (at - below), at - below}};
+    for (int n = 0; n < 2 && of_h; n++)
+        stencil.weight[n] /= role_along(lattice, axis, staggered, index + n).share;
+    return stencil;
+}
+
+/* Returns the row of the window that holds a row of the whole lattice, or a periodic image of it. */
+static int window_row(const yee_lattice *lattice, int row)
 {
     const int at = row - lattice->first_row, period = lattice->wrapped ? lattice->cells[1] : 0;
     return at - period >= 1 && at >= lattice->own_rows[1] ? at - period : at < 0 ? at + period : at;
 }
 
-static int original_of(int index, int cells) { return (index + cells - 1) % cells + 1; }
-
-site_role role_of(const yee_lattice *lattice, int component, int column, int row)
+/* Where the sites lie at the nodes, the stencil has one site, twice. */
+static axis_stencil node_stencil(const yee_lattice *lattice, int axis, bool staggered, int point)
 {
-    site_role role = {.held = true, .stepped = true, .side = -1};
-    row = lattice->wrapped ? original_of(row + lattice->first_row, lattice->cells[1])
-                           : row + lattice->first_row;
-    for (int axis = 0; axis < 2; axis++) {
-        const int index = axis ? row : column, cells = lattice->cells[axis];
-        const bool staggered = is_staggered(component, axis), periodic = lattice->periodic[axis];
-        /* The periodic images of H are stepped like any site, where Ez needs them. */
-        const int first = staggered || (periodic && component != EZ),
-                  last = cells + (periodic && (staggered || component == EZ));
-        role.held &= first <= index && index <= last;
-        role.original[axis] = periodic ? original_of(index, cells) : index;
-        const int placed = periodic && !staggered ? role.original[axis] % cells : role.original[axis];
-        role.place[axis] = lattice->nodes.middle[axis] +
-                           (placed - 0.5 * staggered - 0.5 * cells) * lattice->nodes.width[axis];
-        if (component == EZ && !periodic && (index == 0 || index == cells))
-            role.side = 2 * axis + (index > 0);
-        role.stepped &= component != EZ || (index == role.original[axis] && role.side < 0);
+    axis_stencil stencil = stencil_along(lattice, axis, staggered, true, point);
+    const int on = stencil.weight[1] > 0.5;
+    if (!staggered)
+        stencil = (axis_stencil){{stencil.index[on], stencil.index[on]}, {stencil.weight[on], 0}};
+    for (int n = 0; n < 2 && axis == 1; n++)
+        stencil.index[n] = window_row(lattice, stencil.index[n]);
+    return stencil;
+}
+
+static void tabulate_index(const yee_lattice *lattice, int axis, int index, double *entry, ptrdiff_t stride)
+{
+    for (int staggered = 0; staggered < 2; staggered++)
+        entry[(AXIS_COORDINATES + staggered) * stride] =
+            coordinate_at(lattice, axis, role_along(lattice, axis, staggered, index).position);
+    for (int component = 0; component < YEE_COMPONENTS; component++) {
+        const axis_role role = role_along(lattice, axis, is_staggered(component, axis), index);
+        entry[(AXIS_FACTORS + component) * stride] = !role.held        ? 0
+                                                     : component != EZ ? role.share
+                                                     : role.side < 0   ? 1 / role.share
+                                                                       : 0;
     }
-    role.stepped &= role.held;
-    return role;
+    const axis_role point = role_along(lattice, axis, false, index);
+    entry[AXIS_CROSS * stride] =
+        point.held &&
+        (has_period(lattice, axis) || (point.position > 0 && point.position < lattice->cells[axis]));
+    entry[AXIS_CURRENT * stride] = point.held && point.inside && point.side < 0 ? point.share : 0;
 }
 
-axis_stencil stencil_along(const yee_lattice *lattice, int component, int axis, double position)
+ms_status tabulate_axes(yee_plan *plan, arena *memory, ms_error *error)
 {
-    const int cells = lattice->cells[axis], staggered = is_staggered(component, axis);
-    const double at = position + 0.5 * staggered;
-    const int below = (int)at < staggered ? staggered : (int)at > cells - 1 ? cells - 1 : (int)at;
-    if (!lattice->periodic[axis])
-        return (axis_stencil){{below, below + 1}, {1 - (at - below), at - below}};
-    return (axis_stencil){{original_of((int)at, cells), original_of((int)at + 1, cells)},
-                          {1 - (at - (int)at), at - (int)at}};
-}
-
-ms_status index_rows(site_list *list, int rows, arena *memory, ms_error *error)
-{
-    int *starts = arena_allocate(memory, (size_t)rows + 1, sizeof *starts);
-    if (!starts)
+    const ptrdiff_t stride = plan->axis_stride;
+    double *tables = arena_allocate(memory, (size_t)2 * AXIS_TABLES * stride, sizeof *tables);
+    axis_stencil *stencils = arena_allocate(memory, 4 * (size_t)stride, sizeof *stencils);
+    if (!tables || !stencils)
         return OUT_OF_MEMORY(error);
-    for (int row = 0, n = 0; row <= rows; row++) {
-        while (n < list->count && list->sites[n].row < row)
-            n++;
-        starts[row] = n;
-    }
-    list->row_starts = starts;
+    for (int axis = 0; axis < 2; axis++)
+        for (int index = 0; index < stride; index++) {
+            tabulate_index(&plan->lattice, axis, index, tables + axis * AXIS_TABLES * stride + index, stride);
+            for (int staggered = 0; staggered < 2 && index <= plan->lattice.cells[axis]; staggered++)
+                stencils[(2 * axis + staggered) * stride + index] =
+                    node_stencil(&plan->lattice, axis, staggered, index);
+        }
+    plan->axes = tables;
+    plan->node_stencils = stencils;
     return MS_OK;
 }
 
-static void list_edges(const yee_lattice *lattice, yee_plan *plan, yee_site *copied, yee_site *driven)
+double fade_at(double depth, double cells) { return expm1(-3.2 * depth * depth * depth * cells); }
+
+void fill_fades(const yee_plan *plan, double distance, void *fades)
 {
-    const yee_layout *layout = &plan->fields;
-    int *copies = &plan->lists[SITES_COPIED].count, *drives = &plan->lists[SITES_DRIVEN].count;
-    *copies = *drives = 0;
-    for (int row = 0; row < layout->rows; row++) {
-        const int in_whole = row + lattice->first_row;
-        const bool inner = lattice->wrapped || (in_whole > 0 && in_whole < lattice->cells[1]);
-        for (int column = 0; column < layout->columns;
-             column = inner && column == 0 ? lattice->cells[0] : column + 1) {
-            const site_role role = role_of(lattice, EZ, column, row);
-            if (role.held && role.side >= 0 && lattice->driven[role.side]) {
-                driven[*drives] = (yee_site){EZ, column, row, *drives};
-                ++*drives;
-            } else if (role.held && role.side < 0 && !role.stepped) {
-                copied[(*copies)++] =
-                    (yee_site){EZ, column, row,
-                               site_offset(layout, 0, EZ, role.original[0],
-                                           lattice->wrapped ? row : role.original[1] - lattice->first_row) -
-                                   site_offset(layout, 0, EZ, column, row)};
+    const yee_lattice *lattice = &plan->lattice;
+    for (int side = 0; side < 4; side++)
+        for (int staggered = 0; staggered < 2; staggered++)
+            for (int out = PLAIN_CELLS + 1, axis = side / 2; out <= lattice->margins[side]; out++) {
+                const int low = lattice->margins[2 * axis],
+                          index = side % 2 ? low + lattice->cells[axis] + out : low - out + staggered;
+                const double depth =
+                    (out - PLAIN_CELLS - 0.5 * staggered) / (lattice->margins[side] - PLAIN_CELLS);
+                write_number_at(plan->single, fades,
+                                (ptrdiff_t)(2 * axis + staggered) * plan->axis_stride + index,
+                                fade_at(depth, distance / lattice->nodes.width[axis]));
             }
-        }
-    }
-}
-
-static void list_probed(const problem *setup, const yee_lattice *lattice, yee_site *sites, double *weights)
-{
-    for (int n = 0; n < setup->output.probe_count * SITES_PER_PROBE; n++) {
-        const int component = n / 4 % YEE_COMPONENTS;
-        int index[2];
-        weights[n] = 1;
-        for (int axis = 0; axis < 2; axis++) {
-            const double position =
-                (setup->output.probes[n / SITES_PER_PROBE][axis] - cell_centre(&lattice->nodes, axis, 0)) /
-                lattice->nodes.width[axis];
-            const axis_stencil stencil = stencil_along(lattice, component, axis, position);
-            index[axis] = stencil.index[n >> axis & 1];
-            weights[n] *= stencil.weight[n >> axis & 1];
-        }
-        const int row = index[1] - lattice->first_row; /* the last row stands in for those of other ranks */
-        sites[n] = (yee_site){
-            component, index[0],
-            row >= lattice->own_rows[0] && row < lattice->own_rows[1] ? row : lattice->rows - 1, n};
-    }
-}
-
-static int by_row(const void *a, const void *b)
-{
-    return ((const yee_site *)a)->row - ((const yee_site *)b)->row;
-}
-
-ms_status list_sites(const problem *setup, const yee_lattice *lattice, arena *memory, yee_plan *plan,
-                     double **weights, ms_error *error)
-{
-    const size_t edges = 3 * ((size_t)plan->fields.columns + (size_t)plan->fields.rows),
-                 probed = (size_t)setup->output.probe_count * SITES_PER_PROBE;
-    yee_site *sites = arena_allocate(memory, 2 * edges + probed, sizeof *sites);
-    if (!sites || !(*weights = arena_allocate(memory, probed, sizeof **weights)))
-        return OUT_OF_MEMORY(error);
-    list_edges(lattice, plan, sites, sites + edges);
-    list_probed(setup, lattice, sites + 2 * edges, *weights);
-    qsort(sites + 2 * edges, probed, sizeof *sites, by_row);
-    plan->lists[SITES_PROBED].count = (int)probed;
-    for (int list = SITES_COPIED; list <= SITES_PROBED; list++) {
-        plan->lists[list].sites = sites + list * edges;
-        TRY(index_rows(&plan->lists[list], plan->fields.rows, memory, error));
-    }
-    return MS_OK;
 }

@@ -1,58 +1,35 @@
 #include "host/solvers/maxwell/model.h"
 
 #include "host/case/expression.h"
-#include "host/input/table.h"
-#include "kernels/math/conditions.h"
+#include "kernels/math/evaluate.h"
 
 static const double max_contrast = 1e12, max_steps = 1e12;
 
-/* The size of a boundary's values is found by sampling them at this many times. */
-enum { DRIVE_POINTS = 61 };
-
-static const double nowhere[VARIABLE_COUNT] = {0};
+/* If only the interfaces are random, so many samples are searched for a crossing. */
+enum { SAMPLES_SEARCHED = 1024 };
 
 void bind_model(const maxwell_model *model, const double *values)
 {
-    bind_variables(model->code, model->conditions.code_length, values);
+    bind_variables(model->code, model->setup->conditions.code_length, values);
 }
 
 double unit_cfl_step_of(const maxwell_model *model)
 {
-    return 1 / (model->speed / model->lattice.nodes.width[0] + model->speed / model->lattice.nodes.width[1]);
+    const double *width = model->setup->grid.width;
+    return 1 / (model->speed / width[0] + model->speed / width[1]);
 }
 
-static bool is_random(const problem *setup, formula value)
+yee_span span_of(const maxwell_model *model, double time)
 {
-    return random_variable_in(setup, value, 0) >= 0;
+    const double scaled = time / sqrt(model->epsilon_unit * model->mu_unit),
+                 *width = model->setup->grid.width;
+    return (yee_span){scaled / width[0], scaled / width[1]};
 }
 
-static bool has_random_condition(const problem *setup, condition_list list)
+double value_at(const maxwell_model *model, formula value, double x, double y, double time)
 {
-    bool random = false;
-    for (int n = list.first; n < list.first + list.count; n++)
-        for (int k = 0; k < YEE_COMPONENTS; k++)
-            random |= is_random(setup, setup->conditions.entries[n].where) ||
-                      is_random(setup, setup->conditions.entries[n].state[k]);
-    return random;
-}
-
-bool has_random_drive(const problem *setup)
-{
-    bool random = false;
-    for (int side = 0; side < 4; side++)
-        random |= has_random_condition(setup, setup->sides[side]);
-    return random;
-}
-
-bool has_random_initial_sites(const problem *setup)
-{
-    return is_random(setup, setup->media.level_set) || has_random_condition(setup, setup->initial) ||
-           has_random_drive(setup);
-}
-
-bool is_in_range(const maxwell_model *model, double value)
-{
-    return fabs(value) < (model->single ? 0x1p40 : 0x1p400);
+    return evaluate(model->code, value,
+                    (const double[VARIABLE_COUNT]){[VARIABLE_X] = x, [VARIABLE_Y] = y, [VARIABLE_T] = time});
 }
 
 static const node *entry_of(const maxwell_model *model, const char *key, int n)
@@ -61,192 +38,95 @@ static const node *entry_of(const maxwell_model *model, const char *key, int n)
     return list->kind == NODE_LIST ? child_at(list, n) : list;
 }
 
-ms_status evaluate_media(const maxwell_model *model, yee_medium *media, ms_error *error)
+/* Where interfaces cross, the medium between them vanishes. Counts those that do. */
+static ms_status evaluate_layers(const maxwell_model *model, yee_medium *media, int *crossings,
+                                 ms_error *error)
 {
     const layered_media *given = &model->setup->media;
+    const bool te = model->setup->waves.transverse_electric;
+    const double impedance = sqrt(model->mu_unit / model->epsilon_unit),
+                 to_loss = model->setup->grid.width[0] * (te ? 1 / impedance : impedance);
     for (int n = 0; n <= given->interface_count; n++) {
-        const double mu = evaluate(model->code, given->layers[n].mu, nowhere),
-                     epsilon = evaluate(model->code, given->layers[n].epsilon, nowhere);
+        const medium *layer = &given->layers[n];
+        const double mu = value_at(model, layer->mu, 0, 0, 0),
+                     epsilon = value_at(model, layer->epsilon, 0, 0, 0),
+                     conductivity = value_at(model, layer->conductivity, 0, 0, 0),
+                     end = value_at(model, layer->end, 0, 0, 0);
         if (!(mu > 1e-100 && mu < 1e100 && epsilon > 1e-100 && epsilon < 1e100))
             return FAIL_AT(error, entry_of(model, "media", n),
                            "mu is %g and epsilon is %g, but both must lie from 1e-100 to 1e100", mu, epsilon);
-        media[n] = (yee_medium){evaluate(model->code, given->layers[n].end, nowhere),
-                                {model->units.epsilon / epsilon, model->units.mu / mu, model->units.mu / mu}};
-        if (!isfinite(media[n].end))
+        if (!(conductivity >= 0 && conductivity < INFINITY))
+            return FAIL_AT(error, entry_of(model, "media", n),
+                           "the conductivity is %g, but must be finite and not negative", conductivity);
+        if (!isfinite(end))
             return FAIL_AT(error, entry_of(model, "interfaces", n), "the level is not finite");
+        const bool crosses = n > 0 && n < given->interface_count && end < media[n - 1].end;
+        const double own_mu = (te ? epsilon : mu) / model->mu_unit,
+                     loss = fmin(conductivity * to_loss,
+                                 1e16); /* more would make no difference, and could overflow */
+        *crossings += crosses;
+        media[n] = (yee_medium){crosses ? media[n - 1].end : end,
+                                {[OF_EPSILON] = (te ? mu : epsilon) / model->epsilon_unit,
+                                 [OF_MU] = own_mu,
+                                 [OF_INVERSE_MU] = 1 / own_mu,
+                                 [OF_CONDUCTIVITY] = loss,
+                                 [OF_NORMAL_LOSS] = loss / own_mu / own_mu}};
     }
     return MS_OK;
 }
 
-double level_at(const maxwell_model *model, const site_role *role)
+ms_status evaluate_media(const maxwell_model *model, yee_medium *media, ms_error *error)
 {
-    return evaluate(model->code, model->setup->media.level_set, role->place);
+    return evaluate_layers(model, media, &(int){0}, error);
 }
 
-/* A value that the case gives, with the key that gives it or whose condition is undefined. */
+/* The least and the most of 1/epsilon and of 1/mu, and the most of their product. */
 typedef struct {
-    double value;
-    const region_condition *condition;
-    const char *key;
-} given_value;
-
-static given_value given_by(const maxwell_model *model, condition_list list, int component,
-                            const double place[VARIABLE_COUNT])
-{
-    bool undefined;
-    const region_condition *condition = condition_at(&model->conditions, list, place, &undefined);
-    return undefined ? (given_value){NAN, condition, "where"}
-                     : (given_value){evaluate(model->code, condition->state[component], place), condition,
-                                     model->setup->fields[component].name};
-}
-
-/* A file has H at the nodes, so each site of H takes the mean of the two nodes beside it. */
-static given_value initial_at(const maxwell_model *model, int component, const site_role *role)
-{
-    const problem *setup = model->setup;
-    if (role->side >= 0)
-        return given_by(model, setup->sides[role->side], EZ, role->place);
-    given_value given = given_by(model, setup->initial, component, role->place);
-    if (!setup->initial_table || !setup->initial_table->values[component] ||
-        given.condition != &setup->conditions.entries[setup->initial.first])
-        return given;
-    double here[MAX_COMPONENTS], before[MAX_COMPONENTS];
-    const int *at = role->original;
-    sample_table(setup, (const int[MAX_AXES]){at[0], at[1]}, here);
-    sample_table(
-        setup, (const int[MAX_AXES]){at[0] - is_staggered(component, 0), at[1] - is_staggered(component, 1)},
-        before);
-    return (given_value){here[component] / 2 + before[component] / 2, given.condition, "file"};
-}
-
-static ms_status refuse_value(const maxwell_model *model, given_value given,
-                              const double place[VARIABLE_COUNT], ms_error *error)
-{
-    const problem *setup = model->setup;
-    return FAIL_AT(error,
-                   find_key(setup->condition_nodes[given.condition - setup->conditions.entries], given.key),
-                   "this is %s at %s, t = %g",
-                   isfinite(given.value) ? "too large beside the rest of the data"
-                   : isnan(given.value)  ? "undefined"
-                                         : "infinite",
-                   describe_point(&setup->points, place).text, place[VARIABLE_T]);
-}
-
-static ms_status evaluate_initial_site(const maxwell_model *model, size_t n, yee_initial_site *initial,
-                                       double *size, ms_error *error)
-{
-    const size_t columns = (size_t)model->lattice.cells[0] + 2, line = n / columns;
-    const int component = (int)(line % YEE_COMPONENTS);
-    const site_role role =
-        role_of(&model->lattice, component, (int)(n % columns), (int)(line / YEE_COMPONENTS));
-    *initial = (yee_initial_site){role.stepped ? level_at(model, &role) : NAN, 0};
-    if (role.stepped && isnan(initial->level))
-        return FAIL_AT(error, node_of(model->setup, "equation", "level_set"), "this is undefined at %s",
-                       describe_point(&model->setup->points, role.place).text);
-    if (!role.held)
-        return MS_OK;
-    const given_value given = initial_at(model, component, &role);
-    initial->value =
-        given.value / model->units.fields[component] + 0.0; /* never -0, whose fate differs among back ends */
-    if (size ? !(fabs(initial->value) < 1e150) : !is_in_range(model, initial->value))
-        return refuse_value(model, given, role.place, error);
-    if (size)
-        *size = fmax(*size, fabs(initial->value));
-    return MS_OK;
-}
-
-ms_status evaluate_initial_sites(const maxwell_model *model, yee_initial_site *initial_sites, double *largest,
-                                 ms_error *error)
-{
-    const size_t count = ((size_t)model->lattice.cells[0] + 2) * YEE_COMPONENTS * (size_t)model->lattice.rows;
-    size_t first_bad = SIZE_MAX;
-    double size = 0;
-#pragma omp parallel for num_threads(model->threads) reduction(min : first_bad) reduction(max : size)
-    for (size_t n = 0; n < count; n++)
-        if (n < first_bad &&
-            evaluate_initial_site(model, n, initial_sites ? &initial_sites[n] : &(yee_initial_site){0},
-                                  initial_sites ? NULL : &size, NULL) != MS_OK)
-            first_bad = n;
-    if (!initial_sites)
-        *largest = size;
-    return first_bad == SIZE_MAX ? MS_OK
-                                 : evaluate_initial_site(model, first_bad, &(yee_initial_site){0},
-                                                         initial_sites ? NULL : &size, error);
-}
-
-static given_value drive_at(const maxwell_model *model, int column, int row, double time, site_role *role)
-{
-    *role = role_of(&model->lattice, EZ, column, row);
-    role->place[VARIABLE_T] = time;
-    return role->side < 0 ? (given_value){0}
-                          : given_by(model, model->setup->sides[role->side], EZ, role->place);
-}
-
-ms_status evaluate_drive(const maxwell_model *model, const site_list *driven, double time, double *values,
-                         int stride, ms_error *error)
-{
-    for (int n = 0; n < driven->count; n++, values += stride) {
-        site_role role;
-        const given_value given = drive_at(model, driven->sites[n].column, driven->sites[n].row, time, &role);
-        *values = given.value / model->units.fields[EZ];
-        if (!is_in_range(model, *values)) {
-            (void)refuse_value(model, given, role.place, error);
-            return error ? error->status = MS_SOLUTION_FAILED : MS_SOLUTION_FAILED;
-        }
-    }
-    return MS_OK;
-}
-
-static double size_of_drive(const maxwell_model *model)
-{
-    const int *cells = model->lattice.cells;
-    double size = 0;
-    for (int side = 0; side < 4; side++)
-        for (int n = 0; model->lattice.driven[side] && n <= cells[1 - side / 2]; n++)
-            for (int look = 1; look <= DRIVE_POINTS; look++) {
-                const int across = side % 2 * cells[side / 2];
-                const double value = drive_at(model, side < 2 ? across : n, side < 2 ? n : across,
-                                              model->setup->end_time * look / DRIVE_POINTS, &(site_role){0})
-                                         .value;
-                size = isfinite(value) ? fmax(size, fabs(value)) : size;
-            }
-    return size;
-}
-
-/* The least and the most of 1/epsilon and of 1/mu. */
-typedef struct {
-    double least[2], most[2];
+    double least[2], most[2], densest;
 } media_range;
 
-static ms_status widen_range(const maxwell_model *model, media_range *range, ms_error *error)
+static ms_status widen_range(maxwell_model *model, int sample, media_range *range, ms_error *error)
 {
-    yee_medium media[MAX_INTERFACES + 1] = {0};
-    TRY(evaluate_media(model, media, error));
-    for (int n = 0; n <= model->setup->media.interface_count; n++)
-        for (int k = 0; k < 2; k++) {
-            range->least[k] = fmin(range->least[k], media[n].coefficients[k]);
-            range->most[k] = fmax(range->most[k], media[n].coefficients[k]);
+    yee_medium *media = model->view.buffers[BUFFER_MEDIA];
+    int crossings = 0;
+    TRY(evaluate_layers(model, media, &crossings, error));
+    model->crossing_sample = crossings ? sample : model->crossing_sample;
+    for (int n = 0; n <= model->setup->media.interface_count; n++) {
+        const double *own = media[n].properties;
+        for (int k = OF_EPSILON; k <= OF_MU; k++) {
+            range->least[k] = fmin(range->least[k], 1 / own[k]);
+            range->most[k] = fmax(range->most[k], 1 / own[k]);
         }
+        range->densest = fmax(range->densest, own[OF_EPSILON] * own[OF_MU]);
+        model->may_cross |= own[OF_MU] != media[0].properties[OF_MU];
+    }
     return MS_OK;
 }
 
-static ms_status scan_media(const maxwell_model *model, const random_points *points, media_range *range,
+static ms_status scan_media(maxwell_model *model, const random_points *points, media_range *range,
                             ms_error *error)
 {
     const problem *setup = model->setup;
-    *range = (media_range){{INFINITY, INFINITY}, {0, 0}};
+    *range = (media_range){{INFINITY, INFINITY}, {0, 0}, 0};
     if (!points)
-        return widen_range(model, range, error);
-    bool random = false;
-    for (int n = 0; n <= setup->media.interface_count; n++)
-        random |=
-            is_random(setup, setup->media.layers[n].mu) || is_random(setup, setup->media.layers[n].epsilon);
-    for (int sample = random ? setup->uncertainty.samples - 1 : 0; sample >= 0; sample--) {
+        return widen_range(model, -1, range, error);
+    bool random_media = false, random_ends = false;
+    for (const medium *layer = setup->media.layers;
+         layer <= setup->media.layers + setup->media.interface_count; layer++) {
+        random_media |=
+            random_variable_in(setup, layer->mu, 0) >= 0 || random_variable_in(setup, layer->epsilon, 0) >= 0;
+        random_ends |= setup->media.interface_count > 1 && random_variable_in(setup, layer->end, 0) >= 0;
+    }
+    const int all = setup->uncertainty.samples, count = random_media             ? all
+                                                        : !random_ends           ? 1
+                                                        : all < SAMPLES_SEARCHED ? all
+                                                                                 : SAMPLES_SEARCHED;
+    for (int sample = count - 1; sample >= 0; sample--) {
         double values[MAX_RANDOM_VARIABLES];
         ms_error cause;
         draw_values(points, sample, values);
         bind_model(model, values);
-        if (widen_range(model, range, &cause) != MS_OK)
+        if (widen_range(model, sample, range, &cause) != MS_OK)
             return name_failed_sample(&setup->uncertainty, sample, values, &cause, error);
     }
     return MS_OK;
@@ -269,16 +149,22 @@ static ms_status check_given_step(const maxwell_model *model, ms_error *error)
 
 static double even_power_near(double value) { return ldexp(1, ilogb(value) / 2 * 2); }
 
-ms_status make_model(const problem *setup, const random_points *points, bool single, int threads,
+ms_status make_model(const problem *setup, const compute_choice *compute, const random_points *points,
                      arena *memory, maxwell_model *model, ms_error *error)
 {
+    TRY(check_lattice_sides(setup, error));
     instruction *code = arena_allocate(memory, (size_t)setup->conditions.code_length, sizeof *code);
-    if (!code)
+    yee_medium *media = arena_allocate(memory, (size_t)setup->media.interface_count + 1, sizeof *media);
+    if (!code || !media)
         return OUT_OF_MEMORY(error);
     memcpy(code, setup->conditions.code, (size_t)setup->conditions.code_length * sizeof *code);
-    *model = (maxwell_model){
-        setup, lattice_of(setup, NULL), setup->conditions, code, {{1, 1, 1}, 1, 1}, 0, single, threads};
-    model->conditions.code = code;
+    *model = (maxwell_model){.setup = setup,
+                             .view.buffers = {[BUFFER_CODE] = code, [BUFFER_MEDIA] = media},
+                             .code = code,
+                             .epsilon_unit = 1,
+                             .mu_unit = 1,
+                             .crossing_sample = -1,
+                             .idle_source = -1};
     media_range range;
     TRY(scan_media(model, points, &range, error));
     const double contrast = fmax(range.most[0] / range.least[0], range.most[1] / range.least[1]);
@@ -286,15 +172,16 @@ ms_status make_model(const problem *setup, const random_points *points, bool sin
         return FAIL_AT(error, node_of(setup, "equation", "media"),
                        "the media differ by a factor of %.3g, and the limit is %g", contrast, max_contrast);
     model->speed = sqrt(range.most[0] * range.most[1]);
+    model->slowest_speed = 1 / sqrt(range.densest);
     TRY(check_given_step(model, error));
-    maxwell_units *units = &model->units;
-    units->epsilon = even_power_near(1 / range.most[0]);
-    units->mu = even_power_near(1 / range.most[1]);
-    units->fields[HX] = units->fields[HY] = sqrt(units->epsilon / units->mu);
-    double size = 0;
-    TRY(evaluate_initial_sites(model, NULL, &size, error));
-    size = fmax(size, size_of_drive(model));
-    for (int k = 0; k < YEE_COMPONENTS && size > 1e-150; k++)
-        units->fields[k] *= ldexp(1, ilogb(size));
-    return MS_OK;
+    model->epsilon_unit = even_power_near(1 / range.most[0]);
+    model->mu_unit = even_power_near(1 / range.most[1]);
+    yee_plan *plan = &model->view.plan;
+    *plan = outline_plan(setup, compute, NULL, model->may_cross);
+    plan->units[EZ] = 1;
+    plan->units[HX] = plan->units[HY] =
+        (setup->waves.transverse_electric ? -1 : 1) * sqrt(model->epsilon_unit / model->mu_unit);
+    plan->largest = 1e150; /* until the units are known */
+    TRY(tabulate_axes(plan, memory, error));
+    return evaluate_tables(model, true, memory, error);
 }

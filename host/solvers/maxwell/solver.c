@@ -3,8 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/solvers/maxwell/cross_part.h"
 #include "host/solvers/maxwell/sites.h"
 #include "host/stepping/ensemble.h"
+#include "kernels/math/yee/results.h"
 
 enum { MODES_AT_ONCE = 256 };
 
@@ -12,6 +14,9 @@ typedef struct {
     solver base;
     maxwell_batch batch;
     probe_table table;
+    double time;
+    double *record;                /* the back end's, with the sites of all ranks */
+    double (*earlier)[MAX_FIELDS]; /* [probe], as scratch */
 } maxwell_solver;
 
 static ms_status check(const problem *setup, const compute_choice *compute, ms_error *error)
@@ -21,39 +26,102 @@ static ms_status check(const problem *setup, const compute_choice *compute, ms_e
 
 static void release(solver *base) { free_batch(&((maxwell_solver *)base)->batch); }
 
+/* Reads the probes at the end of a march of one step, or of none. A rank's record has zeros for the sites of
+ * the others. */
+static void adopt_probes(maxwell_solver *self, int steps, time_step span)
+{
+    const maxwell_batch *batch = &self->batch;
+    const yee_plan *plan = &batch->plan;
+    const ptrdiff_t length = record_offset(plan, plan->fields.modes, 0);
+    for (ptrdiff_t n = 0; n < length; n++)
+        self->record[n] = read_number_at(plan->single, host_buffer(batch, BUFFER_RECORD, 0), n);
+    allreduce_sum(batch->partition.comm, self->record, (size_t)length);
+    for (int mode = 0; mode < plan->fields.modes; mode++) {
+        double(*now)[MAX_FIELDS] = self->base.probes + (ptrdiff_t)mode * plan->probes;
+        memcpy(self->earlier, now, (size_t)plan->probes * sizeof *now);
+        for (int probe = 0; probe < plan->probes; probe++)
+            for (int k = 0; k < YEE_COMPONENTS; k++)
+                now[probe][k] = probe_reading_at(plan, false, self->record, mode, steps, probe, k);
+        if (batch->bands)
+            fill_probe_table(&self->table, mode, (probe_reading){span.start, steps ? self->earlier : now},
+                             (probe_reading){span.end, now});
+    }
+}
+
 static ms_status adopt_diagnostics(maxwell_solver *self, double time, ms_error *error)
 {
     const maxwell_batch *batch = &self->batch;
-    const maxwell_units *units = &batch->model.units;
-    const double *diagnostics = batch->backend->buffer(batch->engine, BUFFER_DIAGNOSTICS);
+    const yee_lattice *lattice = &batch->plan.lattice;
+    TRY(fetch_buffer(batch, BUFFER_DIAGNOSTICS, error));
+    TRY(claim_buffer(batch, BUFFER_DIAGNOSTICS, error));
+    const double *diagnostics = host_buffer(batch, BUFFER_DIAGNOSTICS, 0);
     const ptrdiff_t columns = batch->plan.fields.columns;
     double energy = 0, extremes[2] = {-INFINITY, -INFINITY};
-    for (int n = 0; n < columns - 1; n++) {
+    for (int n = lattice->margins[0] + has_period(lattice, 0); n <= lattice->margins[0] + lattice->cells[0];
+         n++) {
         energy += diagnostics[DIAGNOSTIC_ENERGY * columns + n];
         extremes[0] = fmax(extremes[0], diagnostics[DIAGNOSTIC_MAX * columns + n]);
         extremes[1] = fmax(extremes[1], diagnostics[DIAGNOSTIC_NEGATED_MIN * columns + n]);
     }
     TRY(allreduce_max(batch->partition.comm, extremes, 2, error));
-    const double unit = units->fields[EZ], highest = extremes[0], negated_min = extremes[1];
+    static const char *const names[2][2][2] = {{{"Ez_min", "Ez_max"}, {"Ez_mean_min", "Ez_mean_max"}},
+                                               {{"Hz_min", "Hz_max"}, {"Hz_mean_min", "Hz_mean_max"}}};
+    const char *const *name = names[self->base.setup->waves.transverse_electric][batch->bands != NULL];
+    const double unit = batch->plan.units[EZ], highest = extremes[0], negated_min = extremes[1];
     self->base.column_count = 0;
     if (!batch->bands)
         add_history_column(&self->base, "energy",
-                           energy / 2 * units->epsilon * unit * unit * cell_volume(&self->base.setup->grid));
-    add_history_column(&self->base, batch->bands ? "Ez_mean_min" : "Ez_min", 0 - negated_min * unit);
-    add_history_column(&self->base, batch->bands ? "Ez_mean_max" : "Ez_max", 0 + highest * unit);
+                           energy / 2 * batch->model.epsilon_unit * unit * unit *
+                               cell_volume(&self->base.setup->grid));
+    add_history_column(&self->base, name[0], 0 - negated_min * unit);
+    add_history_column(&self->base, name[1], 0 + highest * unit);
     self->table.filled_times = probe_times_until(&self->table, time);
     return MS_OK;
 }
 
-/* The conserved energy depends a little on the step, so this uses the step that comes next. */
-static ms_status diagnose_start(maxwell_solver *self, double time, ms_error *error)
+/* Reads the probes while H is at the time of Ez, and then staggers it. The conserved energy depends a little
+ * on the step, so this uses the step that comes next. */
+static ms_status begin_at(maxwell_solver *self, double time, ms_error *error)
 {
+    maxwell_batch *batch = &self->batch;
+    if (batch->plan.probes) {
+        TRY(record_start(batch, error));
+        TRY(fetch_buffer(batch, BUFFER_RECORD, error));
+        TRY(claim_buffer(batch, BUFFER_RECORD, error));
+        TRY(allreduce_max(batch->partition.comm, NULL, 0, error));
+        adopt_probes(self, 0, (time_step){time, 0, time});
+    }
     const output_choice *output = &self->base.setup->output;
-    even_steps next = {time, wanted_step(&self->batch), time, 0};
+    even_steps next = {time, wanted_step(batch), time, 0};
     for (int n = output->time_count - 1; n >= 0 && output->times[n] > time; n--)
-        next = divide_evenly(time, output->times[n], wanted_step(&self->batch));
-    TRY(march_batch(&self->batch, &next, 0, 0, error));
+        next = divide_evenly(time, output->times[n], wanted_step(batch));
+    TRY(march_batch(batch, (step_run){&next, 0, 0}, error));
     return adopt_diagnostics(self, time, error);
+}
+
+static ms_status begin_copy(maxwell_batch *batch, bool synchronous, ms_error *error)
+{
+    TRY(fill_spare(batch, synchronous, error));
+    return CALL_BACKEND(batch, begin_copy, batch->engine, 1);
+}
+
+static ms_status begin_snapshot(solver *base, ms_error *error)
+{
+    return begin_copy(&((maxwell_solver *)base)->batch, true, error);
+}
+
+static ms_status finish_snapshot(solver *base, ms_error *error)
+{
+    const maxwell_batch *batch = &((maxwell_solver *)base)->batch;
+    return CALL_BACKEND(batch, finish_copy, batch->engine);
+}
+
+/* Makes the finished snapshot the state. */
+static ms_status adopt_snapshot(maxwell_batch *batch, ms_error *error)
+{
+    if (batch->plan.cross_part_plane)
+        TRY(solve_cross_part(batch, error));
+    return restore_batch(batch, error);
 }
 
 static ms_status start(solver *base, const compute_choice *compute, ms_error *error)
@@ -61,40 +129,60 @@ static ms_status start(solver *base, const compute_choice *compute, ms_error *er
     maxwell_solver *self = (maxwell_solver *)base;
     const problem *setup = base->setup;
     maxwell_batch *batch = &self->batch;
+    const yee_plan *plan = &batch->plan;
     TRY(check_batch(setup, compute, NULL, batch, error));
-    TRY(start_batch(batch, compute, error));
+    TRY(start_batch(batch, compute, false, error));
+    self->base.probes =
+        arena_allocate(&batch->memory, (size_t)plan->probes * plan->fields.modes, sizeof *base->probes);
+    self->earlier = arena_allocate(&batch->memory, (size_t)plan->probes, sizeof *self->earlier);
+    self->record =
+        arena_allocate(&batch->memory, (size_t)record_offset(plan, plan->fields.modes, 0), sizeof(double));
+    if (!base->probes || !self->earlier || !self->record)
+        return OUT_OF_MEMORY(error);
     if (batch->bands) {
         TRY(make_probe_table(setup, &batch->memory, &self->table, error));
         self->table.filled_depth = self->table.depth;
-        self->base.random_probes = batch->table = &self->table;
+        self->base.random_probes = &self->table;
     }
     self->base.limits = (step_limits){unit_cfl_step_of(&batch->model), INFINITY, .even = true};
     self->base.fits_float = batch_fits_float(batch);
-    self->base.probes = batch->probes;
     self->base.partition = batch->partition;
-    TRY(load_batch(batch, 1, error));
-    return diagnose_start(self, 0, error);
+    self->base.warnings = &batch->warnings;
+    TRY(load_batch(batch, 1, &(int){0}, error));
+    if (plan->cross_part_plane) {
+        TRY(begin_snapshot(base, error));
+        TRY(finish_snapshot(base, error));
+        TRY(adopt_snapshot(batch, error));
+    }
+    return begin_at(self, 0, error);
 }
 
-/* The scheme is linear and stable, so only a boundary's formula can fail, which is found before the step. */
+/* The scheme is linear and stable, so only a formula can fail, which is found before the step. */
 static ms_status try_step(solver *base, time_step step, bool *accepted, ms_error *error)
 {
     maxwell_solver *self = (maxwell_solver *)base;
-    TRY(march_batch(&self->batch, &(even_steps){step.start, step.dt, step.end, 1}, 0, 1, error));
+    maxwell_batch *batch = &self->batch;
+    TRY(march_batch(batch, (step_run){&(even_steps){step.start, step.dt, step.end, 1}, 0, 1}, error));
     base->rhs_evaluations++;
     *accepted = true;
-    return adopt_diagnostics(self, step.end, error);
+    self->time = step.end;
+    if (batch->plan.probes)
+        TRY(fetch_buffer(batch, BUFFER_RECORD, error));
+    TRY(adopt_diagnostics(self, step.end, error));
+    if (batch->plan.probes)
+        adopt_probes(self, 1, step);
+    return MS_OK;
 }
 
-static ms_status begin_snapshot(solver *base, ms_error *error)
+static ms_status read_spectra(solver *base, double *rows, ms_error *error)
 {
-    return begin_batch_copy(&((maxwell_solver *)base)->batch, true, error);
-}
-
-static ms_status finish_snapshot(solver *base, ms_error *error)
-{
-    const maxwell_batch *batch = &((maxwell_solver *)base)->batch;
-    return CALL_BACKEND(batch, finish_copy, batch->engine);
+    maxwell_solver *self = (maxwell_solver *)base;
+    maxwell_batch *batch = &self->batch;
+    TRY(begin_spectra(batch, error));
+    TRY(claim_buffer(batch, BUFFER_SPECTRA, error));
+    read_member_spectra(batch, 0, -1, batch->incident_transforms, self->time >= base->setup->end_time, rows,
+                        1);
+    return MS_OK;
 }
 
 /* The basis is orthonormal, so the variance is the sum of the squares of all modes but the first. */
@@ -125,39 +213,52 @@ static void read_snapshot(const solver *base, int dataset, const cell_box *box, 
     }
 }
 
-/* H takes the mean of the two nodes beside its site. The boundaries keep their Ez. */
+/* H takes the mean of the two nodes beside its site. The sides keep their Ez. */
+static void write_nodes(const maxwell_batch *batch, int field, const double *values)
+{
+    const yee_plan *plan = &batch->plan;
+    const int *margins = plan->lattice.margins;
+    const ptrdiff_t nodes = plan->lattice.cells[0] + 1, back = field == HX ? nodes : field == HY;
+    for (int row = 0; row < plan->fields.rows; row++)
+        for (int column = 0; column < plan->fields.columns; column++) {
+            const site_role role = role_of(&plan->lattice, field, column, row);
+            const ptrdiff_t at = (row - margins[2]) * nodes + column - margins[0];
+            if (role.held && role.inside && role.side < 0)
+                write_number_at(plan->single, host_buffer(batch, BUFFER_SPARE, 0),
+                                site_offset(&plan->fields, field, column, row),
+                                (values[at] + values[at - back]) / 2 * (field == EZ ? 1 : role.share) /
+                                        plan->units[field] +
+                                    0.0);
+        }
+}
+
+/* A snapshot leaves the plane wave's own H ahead, so this takes another after bringing all of H back. */
 static ms_status write_field(solver *base, int field, const double *values, double time, ms_error *error)
 {
     maxwell_solver *self = (maxwell_solver *)base;
     maxwell_batch *batch = &self->batch;
-    const yee_layout *layout = &batch->plan.fields;
-    const double unit = batch->model.units.fields[field];
     for (size_t n = 0; n < cell_count(&base->setup->points); n++)
-        if (!is_in_range(&batch->model, values[n] / unit))
+        if (!(fabs(values[n] / batch->plan.units[field]) < batch->plan.largest))
             return FAIL(
                 error, MS_BAD_INPUT,
                 "value number %zu of %s is %g, which is not finite, or too large beside the case's own data",
                 n, base->setup->fields[field].name, values[n]);
-    yee_initial_site *initial = batch->backend->buffer(batch->engine, BUFFER_INITIAL);
-    const void *staging = batch->backend->buffer(batch->engine, BUFFER_STAGING);
-    const ptrdiff_t nodes = layout->columns - 1, back = field == HX ? nodes : field == HY;
-    for (int row = 0; row < layout->rows; row++)
-        for (int component = 0; component < YEE_COMPONENTS; component++)
-            for (int column = 0; column < layout->columns; column++, initial++) {
-                const site_role role = role_of(&batch->model.lattice, component, column, row);
-                const ptrdiff_t at = role.original[1] * nodes + role.original[0];
-                initial->value = component == field && role.held && role.side < 0
-                                     ? (values[at] + values[at - back]) / 2 / unit + 0.0
-                                     : read_number_at(batch->plan.single, staging,
-                                                      site_offset(layout, 0, component, column, row));
-            }
-    TRY(reload_batch(batch, time, error));
-    return diagnose_start(self, time, error);
+    TRY(march_batch(batch, (step_run){&(even_steps){time, 0, time, 0}, 0, 0}, error));
+    TRY(begin_snapshot(base, error));
+    TRY(finish_snapshot(base, error));
+    write_nodes(batch, field, values);
+    TRY(adopt_snapshot(batch, error));
+    return begin_at(self, time, error);
 }
 
 static ms_status begin_state(solver *base, ms_error *error)
 {
-    return begin_batch_copy(&((maxwell_solver *)base)->batch, false, error);
+    maxwell_batch *batch = &((maxwell_solver *)base)->batch;
+    if (batch->plan.frequencies) {
+        TRY(fetch_buffer(batch, BUFFER_TRANSFORMS, error));
+        TRY(claim_buffer(batch, BUFFER_TRANSFORMS, error));
+    }
+    return begin_copy(batch, false, error);
 }
 
 /* The format has a row of seven numbers for each probe and mode, of which the fields are the first. */
@@ -180,8 +281,7 @@ static void serialise_present_probes(maxwell_solver *self, serialiser *store)
 static void serialise(solver *base, serialiser *store, double time)
 {
     maxwell_solver *self = (maxwell_solver *)base;
-    serialise_sites(&self->batch, state_reader(base), store);
-    serialise_number(store, "lead", &self->batch.lead);
+    serialise_batch(&self->batch, state_reader(base), store);
     serialise_present_probes(self, store);
     if (!self->batch.bands)
         return;
@@ -194,9 +294,13 @@ static void read_state(const solver *base, int component, const cell_box *box, d
     read_sites(&((const maxwell_solver *)base)->batch, component, box, values);
 }
 
-static ms_status resume(solver *base, UNUSED double time, ms_error *error)
+static ms_status resume(solver *base, double time, ms_error *error)
 {
-    return restore_batch(&((maxwell_solver *)base)->batch, error);
+    maxwell_solver *self = (maxwell_solver *)base;
+    self->time = time;
+    if (self->batch.plan.frequencies)
+        TRY(send_buffer(&self->batch, BUFFER_TRANSFORMS, error));
+    return restore_batch(&self->batch, error);
 }
 
 static const char *why_undivided(const problem *setup)
@@ -216,6 +320,7 @@ const solver_methods maxwell_methods = {.ensemble = &maxwell_ensemble,
                                         .begin_snapshot = begin_snapshot,
                                         .finish_snapshot = finish_snapshot,
                                         .read_snapshot = read_snapshot,
+                                        .read_spectra = read_spectra,
                                         .write_field = write_field,
                                         .begin_state = begin_state,
                                         .read_state = read_state,
