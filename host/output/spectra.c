@@ -91,8 +91,6 @@ static ms_status save_deterministic(solver *method, arena *memory, const char *d
                                 (size_t)columns_of(job.quantities) * sizeof(double));
     if (!job.rows || !job.values)
         return OUT_OF_MEMORY(error);
-    if (!method->methods->read_spectra)
-        return FAIL(error, MS_BAD_INPUT, "this solver gives no spectra");
     TRY(method->methods->read_spectra(method, job.rows, error));
     return write_file(&job, directory, 8.0 * (double)rows, error);
 }

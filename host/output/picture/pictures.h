@@ -23,7 +23,7 @@ ms_status draw_profiles(const open_frame *frame, const int *fields, int count, c
 ms_status draw_probe(const open_frame *frame, const char *path, int field, int probe, const char *png,
                      ms_error *error);
 
-/* This name stands for the reflectance and the transmittance, or else the first field's amplitudes. */
+/* This name stands for the reflectance and the transmittance, or for the first field's amplitudes. */
 #define ALL_SPECTRA "spectra"
 
 /* Tells whether a name is that, or the name of a quantity that a file of spectra might hold. */

@@ -25,8 +25,10 @@ static void add_panel(panel_list *list, const char *name, const char *suffix, in
 static panel_list choose_panels(const problem *setup, const char *name, int probe)
 {
     const output_choice *output = &setup->output;
+    /* Between open sides the powers depend on the domain's width, so probes say more. */
     const bool usual = same_name(name, ALL_SPECTRA),
-               powers = usual && setup->has_plane_wave && probe == NO_PROBE;
+               powers = usual && setup->has_plane_wave && probe == NO_PROBE &&
+                        (!output->probe_count || is_periodic(setup, 0) || is_periodic(setup, 1));
     panel_list list = {0};
     for (int ratio = 0; ratio < POWER_RATIOS; ratio++)
         if (powers || same_name(name, power_ratio_names[ratio]))
