@@ -103,6 +103,12 @@ def each_backend(request, machstem):
 
 
 @pytest.fixture
+def directory_of(machstem):
+    """Runs a case for the problems of bench/optics.py."""
+    return lambda description: machstem.run(description).directory
+
+
+@pytest.fixture
 def plain_build(pytestconfig):
     """For long runs of code that shorter tests take through the sanitizers and the simulator."""
     if is_sanitized(pytestconfig):
