@@ -33,7 +33,7 @@ static bool move_bands(device_session *session, yee_plan *plan, backend_fault *f
 
 static bool move_tables(device_session *session, yee_plan *plan, backend_fault *fault)
 {
-    plan->mark_starts = NULL;
+
     plan->conditions.code = NULL;
     return move_table(session, &plan->conditions.entries, plan->conditions.count, fault) &&
            move_table(session, &plan->file_values, plan->file_values ? plan->states.numbers : 0, fault) &&
@@ -42,6 +42,7 @@ static bool move_tables(device_session *session, yee_plan *plan, backend_fault *
            move_table(session, &plan->marks, plan->mark_count, fault) &&
            move_table(session, &plan->mark_numbers,
                       plan->mark_numbers ? site_number(plan, 0, 0, plan->fields.rows) : 0, fault) &&
+           move_table(session, &plan->mark_starts, (size_t)plan->fields.rows * YEE_COMPONENTS + 1, fault) &&
            move_table(session, &plan->terms, plan->term_count, fault) &&
            move_table(session, &plan->channels, plan->channel_count, fault) &&
            move_table(session, &plan->probe_sites, (size_t)plan->probes * SITES_PER_PROBE, fault) &&

@@ -11,9 +11,23 @@ namespace
 struct pass_arguments {
     yee_memory memory;
     yee_pass pass;
+    real x, y; /* the span, since many GPUs are slow even to convert a double */
     size_t items;
 };
 } // namespace
+
+static pass_arguments arguments_for(const yee_memory *memory, yee_pass pass)
+{
+    return {*memory, pass, (real)pass.span.x, (real)pass.span.y, 0};
+}
+
+KERNEL_FN yee_stencil stencil_in(const pass_arguments &a, const yee_layout *layout, int column, int row)
+{
+    yee_stencil s = stencil_at(&a.memory.plan.lattice, layout, {0, 0}, column, row);
+    s.x = a.x;
+    s.y = a.y;
+    return s;
+}
 
 KERNEL_FN real *site_in(const pass_arguments &a, int column, int row)
 {
@@ -31,15 +45,14 @@ template <bool electric> static __global__ void step_kernel(const __grid_constan
     if (yee_item() >= a.items || !has_row(plan, a.pass.piece, row, electric) ||
         !role_along(lattice, 0, false, column).held)
         return;
-    const yee_stencil s = stencil_at(lattice, &plan->fields, a.pass.span, column, row);
+    const yee_stencil s = stencil_in(a, &plan->fields, column, row);
     const yee_row line = row_in(&a.memory, (int)blockIdx.y, row, a.pass.step);
     real *site = site_in(a, column, row);
     for (int mode = 0; mode < plan->fields.modes; mode++, site += plan->fields.mode_stride)
         unrolled_for (int k = electric ? EZ : HX; k <= (electric ? EZ : HY); k++) {
             step_site(&line, s, k, site, column, terms_in(plan, k));
             if (!electric && plan->cross_plane && row > 0)
-                cross_site(&line, s, stencil_at(lattice, &plan->coefficients, a.pass.span, column, row), k,
-                           site, column);
+                cross_site(&line, s, stencil_in(a, &plan->coefficients, column, row), k, site, column);
         }
 }
 
@@ -61,8 +74,8 @@ template <bool electric> static __global__ void band_kernel(const __grid_constan
         return;
     const int *starts = bands->line_starts + (ptrdiff_t)group.variable * (bands->lines + 1) + line,
               column = group.column + along;
-    step_lines(stencil_at(&plan->lattice, &plan->fields, a.pass.span, column, group.row), plan,
-               electric ? (int)EZ : group.component, site_in(a, column, group.row), factors,
+    step_lines(stencil_in(a, &plan->fields, column, group.row), plan, electric ? (int)EZ : group.component,
+               site_in(a, column, group.row), factors,
                bands->line_modes + (ptrdiff_t)group.variable * plan->fields.modes + starts[0],
                starts[1] - starts[0], 1);
 }
@@ -73,9 +86,9 @@ template <bool electric> static __global__ void mark_kernel(const __grid_constan
     if (yee_item() >= a.items)
         return;
     const marked_site *mark = &a.memory.plan.marks[yee_item()];
-    if (a.pass.span.x == 0 ||
+    if (a.x == 0 ||
         ((mark->component == EZ) == electric && has_row(&a.memory.plan, a.pass.piece, mark->row, electric)))
-        serve_mark(&a.memory, (int)blockIdx.y, a.pass.step, mark, (real)a.pass.span.x);
+        serve_mark(&a.memory, (int)blockIdx.y, a.pass.step, mark, a.x);
 }
 
 /* An item is a column of a part. */
@@ -114,20 +127,20 @@ static cudaError_t launch_step(const yee_memory *memory, cudaStream_t stream, ye
     cudaError_t result = cudaSuccess;
     for (const auto &[kernel, items] : launches)
         if (result == cudaSuccess)
-            result = launch_items(kernel, stream, pass_arguments{*memory, pass, 0}, items, pass.members);
+            result = launch_items(kernel, stream, arguments_for(memory, pass), items, pass.members);
     return result;
 }
 
 static cudaError_t launch_record(const yee_memory *memory, cudaStream_t stream, int members)
 {
     return launch_items(mark_kernel<true>, stream,
-                        pass_arguments{*memory, {BUFFER_FIELDS, members, 0, {0, 0}, PIECE_WHOLE}, 0},
+                        arguments_for(memory, {BUFFER_FIELDS, members, 0, {0, 0}, PIECE_WHOLE}),
                         memory->plan.records ? (size_t)memory->plan.mark_count : 0, members);
 }
 
 static cudaError_t launch_diagnostics(const yee_memory *memory, cudaStream_t stream, yee_span span)
 {
-    const pass_arguments arguments = {*memory, {BUFFER_FIELDS, 1, 0, span, PIECE_WHOLE}, 0};
+    const pass_arguments arguments = arguments_for(memory, {BUFFER_FIELDS, 1, 0, span, PIECE_WHOLE});
     const size_t columns = memory->plan.fields.columns;
     const cudaError_t result =
         launch_items(diagnostics_kernel, stream, arguments, columns * diagnostics_parts(&memory->plan), 1);

@@ -6,9 +6,10 @@
 
 /* How a member's sites are cut into tiles that take several steps in shared memory. Every axis is taken as a
  * ring of sites from `first` on, which is harmless at a wall, since the H beyond it stays 0. A tile has a
- * `halo` before its useful sites, and one more after them, unless it holds the whole ring. */
+ * `halo` before its useful sites, and one more after them. Along y it needs none if it holds the whole ring.
+ */
 struct tile_plan {
-    int first[2], ring[2], size[2], halo[2], useful[2], count[2];
+    int first[2], ring[2], halo[2], useful[2], count[2], rows;
     int depth; /* the most steps that the halos allow */
 };
 
