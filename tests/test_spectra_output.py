@@ -70,6 +70,12 @@ def test_python_opens_spectra_by_their_axes(machstem, package):
     assert float(spectra.reflectance.sel(frequency=0.4)) == pytest.approx(1 / 9, rel=0.03)
 
 
+def test_python_selects_an_index_by_its_variable_s_name(machstem, package):
+    results = machstem.run(merged(RANDOM_FACE, uncertainty={"indices": True, "samples": 8}))
+    total = package.open(results.directory / "spectra.h5").reflectance_total
+    assert np.array_equal(total.sel(variable="e"), results.spectra["reflectance_total"][:, 0])
+
+
 def test_the_statistics_are_those_of_the_samples_run_one_by_one(machstem):
     results = machstem.run(merged(RANDOM_FACE, time={"dt": 0.04}))
     spectra, media = results.spectra, ([{}, {"epsilon": float(e)}] for e in results.history["e"])

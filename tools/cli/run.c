@@ -63,7 +63,9 @@ static void print_outcome(const ms_statistics *run, const char *directory)
         printf("It took %.1f sweeps a step, with %lld halved steps\n",
                (double)run->newton.sweeps / (double)run->steps, run->newton.halved_steps);
     char path[PATH_MAX + 16];
-    snprintf(path, sizeof path, "%s/final.png", directory);
+    snprintf(path, sizeof path, "%s/spectra.png", directory);
+    if (access(path, F_OK) != 0)
+        snprintf(path, sizeof path, "%s/final.png", directory);
     if (access(path, F_OK) == 0)
         printf("Results are in %s; the picture is %s\n", directory, path);
     else

@@ -71,7 +71,10 @@ def describe(file: h5py.File, frames: list[tuple[Path, tuple[str, float]]] | Non
             {key: dataset.attrs[key] for key in dataset.attrs if key == "long_name"},
         )
         if dataset.is_scale or name in GEOMETRY or name.endswith("_degree"):
-            coordinates[name] = (axes, dataset[()])
+            coordinates[name] = (
+                axes,
+                (dataset.asstr() if h5py.check_string_dtype(dataset.dtype) else dataset)[()],
+            )
         elif frames:
             variables[name] = xarray.Variable(
                 ("time", *axes), indexing.LazilyIndexedArray(FrameStack(frames, dataset)), attributes
