@@ -1,17 +1,20 @@
 #!/usr/bin/env python3
-"""Runs the set-ups of the papers' tables, and rewrites the tables of docs/validation.md."""
+"""Runs the set-ups of the papers' tables and the problems with closed forms, and rewrites the manual's tables of them."""
 
 import argparse
 import cmath
+import json
 import re
 import shlex
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-import h5py
 import numpy as np
+import optics
+from closed_forms import VACUUM, Medium
 from common import ROOT, run, run_in
 from numpy.typing import NDArray
 
@@ -149,8 +152,7 @@ def errors(program: Path, rows: list[Errors]) -> Rows:
 def datasets(program: Path, case: str, file: str, options: str = "") -> dict[str, NDArray[np.float64]]:
     with tempfile.TemporaryDirectory() as directory:
         run_in(Path(directory), program, case, options)
-        with h5py.File(Path(directory) / file) as opened:
-            return {name: opened[name][()] for name in opened}
+        return optics.datasets(Path(directory) / file)
 
 
 def chaos(program: Path) -> Rows:
@@ -166,6 +168,117 @@ def chaos(program: Path) -> Rows:
             short(probes["Ez_variance"][-1, n]),
             remark,
         ]
+
+
+def solver(program: Path, scratch: Path) -> optics.Run:
+    def solve(case: optics.Case) -> Path:
+        directory = Path(tempfile.mkdtemp(dir=scratch))
+        (directory / "case.yaml").write_text(json.dumps(case))
+        run_in(directory, program, str(directory / "case.yaml"), "")
+        return directory
+
+    return solve
+
+
+def optical_figures(solve: optics.Run, polarisation: str) -> Iterator[tuple[str, int, str, optics.Figure]]:
+    """Each row's problem, resolution, quantity and figure."""
+    given, film, mirror = (solve, polarisation), "A film of ε = 12, 0.8 cells thick", "Mirror, ±{:g}%"
+    deviation = "Peak deviation of the echo"
+    yield "A face of ε = 4, uncertain by 0.8 cells", 100, deviation, optics.uncertain_face(*given).deviation
+    yield film, 100, "Peak of the echo", optics.thin_film(*given).peak
+    echo = optics.mirror_echo(*given)
+    yield mirror.format(0.5), 100, deviation, echo.deviation
+    yield mirror.format(0.5), 100, "Worst error of the mean echo", optics.Figure(echo.worst_error, 0)
+    for tolerance, resolution in product([5, 0.5], [20, 40, 80]):
+        for wavelength, figures in optics.mirror(*given, resolution, tolerance / 100).items():
+            if wavelength == 1.5 or resolution == 80:
+                for name, figure in zip(["Mean", "Deviation"], figures, strict=True):
+                    yield mirror.format(tolerance), resolution, f"{name} of R at λ = {wavelength}", figure
+    for angle, period in [(0, 0), (45.6, 1.4)]:
+        reflectance, _ = optics.layers(*given, 40, [VACUUM, optics.GLASS], [0.01], period)
+        yield f"Half space of ε = 4, at {angle}°", 40, "R", reflectance
+        yield (
+            f"Absorbing side, at {angle}°",
+            20,
+            "Amplitude returned",
+            optics.returned_amplitude(*given, 20, period),
+        )
+    yield (
+        "Absorbing sides that ε = 4 enters",
+        40,
+        "Error over the peak",
+        optics.absorbed_interface(*given, 40),
+    )
+    for name, medium, thickness in [
+        ("ε = 2, μ = 5", Medium(2, 5), 0.21),
+        ("ε = 4, σ = 3", Medium(4, 1, 3), 0.31),
+    ]:
+        powers = optics.layers(*given, 40, [VACUUM, medium, VACUUM], [0.01, 0.01 + thickness])
+        for quantity, figure in zip("RT", powers, strict=True):
+            yield f"Slab of {name}, {thickness} thick", 40, quantity, figure
+    for resolution in 20, 40:
+        yield "Line current", resolution, "Relative error at r = 1", optics.line_current(*given, resolution)
+    for resolution in 40, 80:
+        yield (
+            "Cylinder of ε = 4, radius 0.3",
+            resolution,
+            "Scattering width",
+            optics.scattering_width(*given, resolution),
+        )
+
+
+def optical_table(solve: optics.Run) -> Rows:
+    def digits(value: float) -> str:
+        return "0" if value == 0 else f"{value:.4f}" if value > 0.01 else short(value)
+
+    yield ["Problem", "Cells in a unit", "Quantity", "Exact, TM", "Ours", "Exact, TE", "Ours"]
+    for (problem, resolution, quantity, tm), (*_, te) in zip(
+        optical_figures(solve, "tm"), optical_figures(solve, "te"), strict=True
+    ):
+        yield [problem, str(resolution), quantity, *map(digits, [tm.exact, tm.ours, te.exact, te.ours])]
+
+
+def cavity_orders(solve: optics.Run) -> Rows:
+    grids = [40, 80, 160, 320]
+    yield ["Polarisation", "ε", "μ", "Frequency", *(f"Error, {cells}²" for cells in grids), "Order, last two"]
+    for polarisation, medium in product(optics.Z_FIELDS, [Medium(4), Medium(12), Medium(4, 4)]):
+        figures = [optics.cavity(solve, polarisation, cells, medium) for cells in grids]
+        yield [
+            polarisation.upper(),
+            f"{medium.epsilon:g}",
+            f"{medium.mu:g}",
+            f"{figures[0].exact:.6f}",
+            *(short(figure.ours / figure.exact - 1, 2) for figure in figures),
+            f"{np.log2(figures[-2].error / figures[-1].error):.1f}",
+        ]
+
+
+def mirror_table(program: Path, scratch: Path) -> Rows:
+    def row(name: str, mean: float, deviation: float, low: float, passing: float) -> list[str]:
+        return [name, f"{mean:.5f}", f"{deviation:.5f}", f"{low:.4f}", f"{passing:.0%}"]
+
+    def exact_row(name: str, errors: NDArray[np.float64]) -> list[str]:
+        exact = optics.drawn_mirror(errors, np.array([1 / 1.31]))
+        return row(
+            name, exact.mean(), exact.std(ddof=1), np.quantile(exact, 0.05), float(np.mean(exact > 0.99))
+        )
+
+    yield ["Method", "Mean", "Deviation", "5% quantile", "Yield"]
+    for cells in 80, 160, 320:
+        options = f"--force --set grid.cells=[{cells},2] --set 'output.spectra={{frequencies: [1/1.31]}}'"
+        run_in(scratch, program, "bragg-mirror", options)
+        mean, variance, quantiles, edges, cdf = (
+            optics.datasets(scratch / "spectra.h5")[f"reflectance_{name}"][0]
+            for name in ("mean", "variance", "quantiles", "edges", "cdf")
+        )
+        yield row(
+            f"Cells of {1600 // cells} nm", mean, variance**0.5, quantiles[2], 1 - np.interp(0.99, edges, cdf)
+        )
+    history = np.genfromtxt(scratch / "history.csv", delimiter=",", names=True)
+    yield exact_row("Transfer matrices", np.array([history[f"d{n + 1}"] for n in range(7)]))
+    tolerances = np.resize([0.008, 0.015], 7)[:, None]
+    draws = np.random.default_rng(0).uniform(-1, 1, (7, 10**6))
+    yield exact_row("Transfer matrices, a million samples", tolerances * draws)
 
 
 def kdv(program: Path) -> Rows:
@@ -189,12 +302,22 @@ def markdown(rows: Rows) -> str:
     return "".join(f"| {' | '.join(row)} |\n" for row in [header, ["---"] * len(header), *rows])
 
 
+def rewrite(page: Path, tables: Mapping[int, Rows]) -> None:
+    """Replaces the tables of a page that have these numbers, counted from 0."""
+    parts = re.split(r"(?m)((?:^\|.*\n)+)", page.read_text(encoding="utf-8"))
+    for number, rows in tables.items():
+        parts[2 * number + 1] = markdown(rows)
+    page.write_text("".join(parts), encoding="utf-8")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--program", type=Path, default=ROOT / "build/machstem")
     program = parser.parse_args().program
-    tables = [*(errors(program, rows) for rows in (EXPLICIT, IMPLICIT, SATH)), chaos(program), kdv(program)]
-    page = ROOT / "docs/validation.md"
-    *before, last = re.split(r"(?m)(?:^\|.*\n)+", page.read_text(encoding="utf-8"))
-    parts = [text + markdown(rows) for text, rows in zip(before, tables, strict=True)]
-    page.write_text("".join(parts) + last, encoding="utf-8")
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        solve = solver(program, scratch)
+        tables = [errors(program, rows) for rows in (EXPLICIT, IMPLICIT, SATH)]
+        tables += [chaos(program), optical_table(solve), cavity_orders(solve), kdv(program)]
+        rewrite(ROOT / "docs/validation.md", dict(enumerate(tables)))
+        rewrite(ROOT / "docs/reflectance.md", {1: mirror_table(program, scratch)})

@@ -66,6 +66,9 @@ FAMILIES = {
         *plain("pillar sath-pulse"),
     ],
     "Maxwell's equations": [
+        *plain("bragg-mirror uncertain-cylinder", plot="--field spectra"),
+        Picture("rough-surface", plot=VARIANCE),
+        Picture("buried-void", end="3"),
         *plain("cavity-mode plane-wave"),
         *plain("random-interfaces interfaces-independent interfaces-shared", plot=VARIANCE),
         Picture("interfaces-five", "120,60", VARIANCE),
