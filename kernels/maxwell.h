@@ -107,6 +107,7 @@ typedef struct {
     const int *line_modes;       /* [variable][modes] */
     const void *factors;         /* [group][W, L][entries][group_sites], in the run's precision */
     const unsigned char *banded; /* [row][component][column] */
+    const double *cross;         /* the mean of a quarter of Kxy, in the layout `states`; or NULL */
 } band_plan;
 
 SHARED_FN int triangle_at(int row, int column) { return row * (row + 1) / 2 + column; }
@@ -306,12 +307,12 @@ typedef struct {
 /* A kick and a step leave this many rows wrong at each end of a window, until the halos replace them. */
 enum { YEE_HALO = 2 };
 
-/* The inner piece leaves the old H that the edges need. */
+/* The inner piece leaves the old H that the edges need, and the H that needs their new Ez. */
 SHARED_FN bool has_row(const yee_plan *plan, grid_piece piece, int row, bool electric)
 {
     const yee_lattice *lattice = &plan->lattice;
     return role_along(lattice, 1, false, whole_row(lattice, row)).held &&
-           is_in_piece(piece, row > YEE_HALO + !electric && row < lattice->rows - YEE_HALO - 1);
+           is_in_piece(piece, row > YEE_HALO + !electric && row < lattice->rows - YEE_HALO - 1 - !electric);
 }
 
 typedef struct maxwell_engine maxwell_engine;

@@ -27,8 +27,9 @@ TABLE = {
 CONVERGED = [-0.45098, -0.61986, -0.21845, -0.26036, -0.65679], [4.239, 0.678, 7.314, 5.113, 9.535]
 
 
-def cavity(name, cells, steps, **uncertainty):
-    return case(name, grid={"cells": cells}, time={"dt": 1.5 / steps}, uncertainty=uncertainty, output=POINTS)
+def cavity(name, cells, steps, averaging=False, **uncertainty):
+    sections = {"equation": {"averaging": averaging}, "grid": {"cells": cells}, "time": {"dt": 1.5 / steps}}
+    return case(name, **sections, uncertainty=uncertainty, output=POINTS)
 
 
 def moments(results):
@@ -81,6 +82,8 @@ def test_each_basis_and_projection(machstem, plain_build, name, cells, steps, ke
         ([160, 40], 120, {"method": "sobol", "samples": 2048}, ([-0.45079, -0.62175, -0.21821, -0.26118, -0.65439], [4.393, 0.920, 7.303, 5.156, 9.213]), (2e-4, 0.015)),
         pytest.param([320, 160], 280, {"method": "sobol", "samples": 1024}, CONVERGED, (5e-4, 0.03), marks=pytest.mark.slow),
         ([160, 80], 140, {"degree": 7, "projection": "normal"}, CONVERGED, (1e-3, 0.1)),
+        ([160, 80], 140, {"averaging": True, "method": "sobol", "samples": 512}, CONVERGED, (1e-3, 0.03)),
+        ([160, 80], 140, {"averaging": True}, CONVERGED, (1e-3, 0.05)),
     ],
 )  # fmt: skip
 def test_the_statistics_approach_the_true_ones(

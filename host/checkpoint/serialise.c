@@ -10,11 +10,6 @@ bool is_restoring(const serialiser *store)
     return store->mode == SERIALISER_RESTORING && store->failure.status == MS_OK;
 }
 
-bool is_missing(const serialiser *store, const char *name)
-{
-    return is_restoring(store) && H5Aexists(store->file, name) == 0;
-}
-
 /* Reports the named item as damaged unless the condition holds. Returns whether all is well so far. */
 static bool expect_item(serialiser *store, bool condition, const char *name)
 {

@@ -17,9 +17,6 @@ typedef struct {
 /* Tells whether values are being read from a checkpoint, with no failure so far. */
 bool is_restoring(const serialiser *store);
 
-/* Tells whether a checkpoint that is being restored lacks a number or a text, as an older one may. */
-bool is_missing(const serialiser *store, const char *name);
-
 void serialise_number(serialiser *store, const char *name, double *value);
 void serialise_count(serialiser *store, const char *name, long long *value);
 void serialise_int(serialiser *store, const char *name, int *value, int most); /* must not be negative */

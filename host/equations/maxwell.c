@@ -90,7 +90,9 @@ static void read_maxwell(case_reader *reader, node *section, problem *setup)
         media->level_set = read_formula(reader, level_set, plane);
         media->hoisted = read_hoisted(reader, level_set);
     }
-    for (int axis = 0; level_set && setup->uncertainty.projection == PROJECTION_NORMAL && axis < 2; axis++)
+    for (int axis = 0;
+         level_set && setup->uncertainty.projection == PROJECTION_NORMAL && !media->averaged && axis < 2;
+         axis++)
         media->slopes[axis] = read_derivative(reader, level_set, plane, axis, 1);
     for (int n = 0; n <= count; n++)
         read_medium(reader, entry_at(layers, n), setup, &media->layers[n]);

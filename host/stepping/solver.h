@@ -86,6 +86,7 @@ typedef struct solver_methods {
 
     const struct ensemble_methods *ensemble; /* for samples; without one, each is a simulation of its own */
     bool only_double, bound_by_memory;
+    bool warns_anew; /* a resumed run finds all its warnings again, so checkpoints hold none */
     bool (*has_mixed_precision)(const problem *setup);
     /* Why a GPU is unlikely to pay for a case, whatever its size. */
     const char *(*why_not_gpu)(const problem *setup);

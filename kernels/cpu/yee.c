@@ -103,8 +103,9 @@ KERNEL_FN void cross_lanes(const yee_state *state, row_job job, int component)
     const yee_stencil s = stencil_of(state, job),
                       around = stencil_for(&plan->lattice, &plan->coefficients, job.span, job.row);
     real *row = row_of(state, job);
-    for (int n = list[0]; n > 0; n--)
-        cross_site(&line, s, around, component, row + list[n], list[n]);
+    for (real *mode = row; mode < row + s.plane; mode += plan->fields.mode_stride)
+        for (int n = list[0]; n > 0; n--)
+            cross_site(&line, s, around, component, mode + list[n], list[n]);
 }
 
 KERNEL_FN void copy_image(const yee_state *state, row_job job, int component)
@@ -124,10 +125,10 @@ KERNEL_FN void finish_line(const yee_state *state, row_job job, int component, c
     const yee_plan *plan = &state->memory.plan;
     if (done.first > 0 || done.end < plan->fields.columns)
         step_rest(state, job, component, done);
-    if (plan->bands.groups)
-        step_groups(state, job, component);
     if (component != EZ && plan->cross_plane)
         cross_lanes(state, job, component);
+    if (plan->bands.groups)
+        step_groups(state, job, component);
     const int *starts = plan->mark_starts + (ptrdiff_t)job.row * YEE_COMPONENTS + component;
     for (int n = starts[0]; n < starts[1] && job.buffer == BUFFER_FIELDS; n++)
         serve_mark(&state->memory, job.member, job.step, &plan->marks[n], (real)job.span.x);

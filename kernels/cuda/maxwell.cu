@@ -22,7 +22,8 @@ static bool move_bands(device_session *session, yee_plan *plan, backend_fault *f
 {
     band_plan *bands = &plan->bands;
     bands->starts = NULL;
-    return move_table(session, &bands->list, bands->groups, fault) &&
+    return move_table(session, &bands->cross, bands->cross ? plan->states.numbers : 0, fault) &&
+           move_table(session, &bands->list, bands->groups, fault) &&
            move_table(session, &bands->line_starts, (size_t)bands->variables * (bands->lines + 1), fault) &&
            move_table(session, &bands->line_modes, (size_t)bands->variables * plan->fields.modes, fault) &&
            move_bytes(session, &bands->factors, bands->groups * factors_per_group(bands) * number_bytes(plan),

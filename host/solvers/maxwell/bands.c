@@ -213,6 +213,8 @@ ms_status plan_bands(const maxwell_model *model, const interface_band *bands, ar
         status = list_groups(chosen, memory, plan, error);
     if (status == MS_OK)
         status = factor_groups(model, bands, chosen, memory, plan, error);
+    if (status == MS_OK && plan->cross_plane)
+        status = tabulate_cross(model, bands, memory, plan, error);
     arena_free(&scratch);
     return status;
 }

@@ -91,6 +91,7 @@ static ms_status send_tables(maxwell_batch *self, ms_error *error)
                    from + site_offset(&plan->states, 0, 0, whole_row(&plan->lattice, row)),
                    (size_t)plan->states.row_stride * sizeof *to);
         TRY(send_buffer(self, tables[n], error));
+        TRY(claim_buffer(self, tables[n], error));
     }
     return MS_OK;
 }

@@ -120,7 +120,7 @@ void read_member_spectra(maxwell_batch *self, int member, int sample, const doub
 
 enum {
     WARN_RESOLUTION,
-    WARN_STAIRCASE,
+    WARN_NARROW_BAND,
     WARN_BENT_LEVEL_SET,
     WARN_CROSSING,
     WARN_IDLE_SOURCE,

@@ -12,12 +12,6 @@ typedef struct {
     const void *coefficients;
 } cross_system;
 
-/* Returns the index of a neighbour, which on a periodic axis may lie at the other end. */
-static int moved(const yee_plan *plan, int axis, int index, int by)
-{
-    return has_period(&plan->lattice, axis) ? original_of(index + by, plan->lattice.cells[axis]) : index + by;
-}
-
 static double coefficient_at(const cross_system *system, int plane, const int at[2])
 {
     return read_number_at(system->plan->single, system->coefficients,
@@ -46,10 +40,10 @@ static double part_of(const cross_system *system, int component, const int at[2]
     double sum = 0;
     for (int back = 0; back < 2; back++) {
         int beside[2] = {at[0], at[1]};
-        beside[axis] = moved(system->plan, axis, at[axis], -back);
+        beside[axis] = moved_index(&system->plan->lattice, axis, at[axis], -back);
         const double cross = coefficient_at(system, system->plan->cross_plane, beside);
         int beyond[2] = {beside[0], beside[1]};
-        beyond[1 - axis] = moved(system->plan, 1 - axis, beside[1 - axis], 1);
+        beyond[1 - axis] = moved_index(&system->plan->lattice, 1 - axis, beside[1 - axis], 1);
         sum += cross == 0 ? 0 : cross * (b_at(system, other, beside) + b_at(system, other, beyond));
     }
     return sum;

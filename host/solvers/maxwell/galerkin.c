@@ -165,6 +165,10 @@ static double direct_fraction(const maxwell_model *model, band_group site)
     const problem *setup = model->setup;
     if (setup->uncertainty.projection != PROJECTION_NORMAL || site.component == EZ)
         return setup->uncertainty.projection == PROJECTION_DIRECT;
+    if (setup->media.averaged) {
+        const cell_means means = means_at(&model->view, 0, site.component, site.column, site.row);
+        return normal_product(&model->view.plan, &means, site.component == HY, site.component == HY);
+    }
     const site_role role = role_of(&model->view.plan.lattice, site.component, site.column, site.row);
     const double x = evaluate(model->code, setup->media.slopes[0], role.place),
                  y = evaluate(model->code, setup->media.slopes[1], role.place);
@@ -189,4 +193,79 @@ void factor_site(const maxwell_model *model, const interface_band *bands, band_g
             write_number_at(plan->single, factors, at,
                             sqrt(scale * (direct ? fraction : 1 - fraction)) * matrices[direct][k]);
     }
+}
+
+static double entry_at_site(const maxwell_model *model, int component, const int at[2])
+{
+    const cell_means means = means_at(&model->view, 0, component, at[0], at[1]);
+    return tensor_entry(&model->view.plan, &means, component == HY, component != HX);
+}
+
+/* Each interface adds what its movement changes, while the others stay in the middle. */
+static double mean_cross(const maxwell_model *model, const interface_band *bands, const int at[2])
+{
+    const problem *setup = model->setup;
+    yee_medium *media = model->view.buffers[BUFFER_MEDIA];
+    const level_shape shape = shape_of(model, (band_group){EZ, at[0], at[1], 0});
+    const double middle = entry_at_site(model, EZ, at);
+    gsl_integration_glfixed_table *rule = gsl_integration_glfixed_table_alloc(6);
+    double mean = middle;
+    for (int n = 0; n < setup->media.interface_count; n++) {
+        if (effect_of(model, bands, n, HX, shape) == 0)
+            continue;
+        const double end = media[n].end, cuts[] = {-INFINITY, shape.level - reach_of(shape), shape.level,
+                                                   shape.level + reach_of(shape), INFINITY};
+        for (int piece = 0; piece + 1 < COUNT_OF(cuts); piece++) {
+            const double from = solve_level(setup, n, &bands[n], cuts[piece]),
+                         to = solve_level(setup, n, &bands[n], cuts[piece + 1]);
+            for (size_t k = 0; k < rule->n && from != to; k++) {
+                double s, weight;
+                (void)gsl_integration_glfixed_point(fmin(from, to), fmax(from, to), k, &s, &weight, rule);
+                media[n].end = level_for(setup, n, bands[n].variable, s);
+                mean += weight / 2 * (entry_at_site(model, EZ, at) - middle);
+            }
+        }
+        media[n].end = end;
+    }
+    gsl_integration_glfixed_table_free(rule);
+    return mean;
+}
+
+/* Returns the product of the smaller Kxx and the smaller Kyy beside a node. */
+static double diagonal_product(const maxwell_model *model, const int at[2])
+{
+    const yee_lattice *lattice = &model->view.plan.lattice;
+    double product = 1;
+    for (int axis = 0; axis < 2; axis++) {
+        int next[2] = {at[0], at[1]};
+        next[axis] = moved_index(lattice, axis, at[axis], 1);
+        product *= fmin(entry_at_site(model, axis ? HX : HY, at), entry_at_site(model, axis ? HX : HY, next));
+    }
+    return product;
+}
+
+/* The limit must hold for all values of the variables, so it is taken with each interface where it makes mu
+ * largest. */
+ms_status tabulate_cross(const maxwell_model *model, const interface_band *bands, arena *memory,
+                         yee_plan *plan, ms_error *error)
+{
+    yee_medium *media = model->view.buffers[BUFFER_MEDIA];
+    double *table = arena_allocate(memory, (size_t)plan->states.numbers, sizeof *table);
+    if (!(plan->bands.cross = table))
+        return OUT_OF_MEMORY(error);
+    for (int limiting = 0; limiting < 2; limiting++) {
+        for (int n = 0; limiting && n + 1 < plan->media; n++)
+            media[n].end =
+                property_of(model, n + 1, HX) > property_of(model, n, HX) ? bands[n].low : bands[n].high;
+        for (int row = 0; row < plan->states.rows; row++)
+            for (int column = 0; column < plan->states.columns; column++) {
+                const int at[2] = {column, whole_row(&plan->lattice, row)};
+                double *cross = table + site_offset(&plan->states, 0, column, row);
+                if (!limiting && table_product(plan, AXIS_CROSS, at[0], at[1]) != 0)
+                    *cross = mean_cross(model, bands, at) / 4 + 0.0;
+                else if (*cross != 0)
+                    *cross = limited_cross(*cross, diagonal_product(model, at));
+            }
+    }
+    return evaluate_media(model, media, error);
 }

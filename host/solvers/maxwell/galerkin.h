@@ -19,3 +19,8 @@ int variable_at(const maxwell_model *model, const interface_band *bands, band_gr
  * other variables count by their means. */
 void factor_site(const maxwell_model *model, const interface_band *bands, band_group site, void *factors,
                  ptrdiff_t at);
+
+/* Gives the plan the mean of Kxy over the variables, which acts on every mode alike. Its change with them is
+ * left out. */
+ms_status tabulate_cross(const maxwell_model *model, const interface_band *bands, arena *memory,
+                         yee_plan *plan, ms_error *error);

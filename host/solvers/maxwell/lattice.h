@@ -17,6 +17,12 @@ ms_status check_lattice_sides(const problem *setup, ms_error *error);
 /* Returns the case's plane wave, or NULL. */
 const wave_source *plane_wave_of(const problem *setup);
 
+/* Returns the index of a neighbour, which on a periodic axis may lie at the other end. */
+static inline int moved_index(const yee_lattice *lattice, int axis, int index, int by)
+{
+    return has_period(lattice, axis) ? original_of(index + by, lattice->cells[axis]) : index + by;
+}
+
 /* Interpolates linearly at a position in cells from the low side, from sites of the whole lattice. At a side
  * it may extrapolate. If `of_h`, the weights undo the scaling of H on a mirror. */
 axis_stencil stencil_along(const yee_lattice *lattice, int axis, bool staggered, bool of_h, double position);

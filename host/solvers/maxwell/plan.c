@@ -79,22 +79,22 @@ static void lay_out_planes(const problem *setup, bool may_cross, yee_plan *plan)
 {
     const layered_media *media = &setup->media;
     const int *margins = plan->lattice.margins;
-    const bool te = setup->waves.transverse_electric;
+    const bool te = setup->waves.transverse_electric, chaos = setup->uncertainty.method == METHOD_CHAOS;
     bool lossy = false;
     for (int n = 0; n <= media->interface_count; n++)
         lossy |= media->layers[n].conductivity.length > 0;
     int fields = YEE_COMPONENTS, coefficients = YEE_COMPONENTS, currents = 0;
-    plan->cross_plane =
-        add_planes(&coefficients,
-                   may_cross && media->averaged && setup->uncertainty.method != METHOD_CHAOS &&
-                       formula_uses(setup, media->level_set, 1U << VARIABLE_X) &&
-                       formula_uses(setup, media->level_set, 1U << VARIABLE_Y),
-                   1);
+    plan->cross_plane = add_planes(&coefficients,
+                                   may_cross && media->averaged &&
+                                       (!chaos || setup->uncertainty.projection == PROJECTION_NORMAL) &&
+                                       formula_uses(setup, media->level_set, 1U << VARIABLE_X) &&
+                                       formula_uses(setup, media->level_set, 1U << VARIABLE_Y),
+                                   1);
     for (int k = 0; k < YEE_COMPONENTS; k++)
         plan->loss_planes[k] = add_planes(&coefficients, lossy && te == (k != EZ), 1);
     plan->layer_plane = add_planes(&fields, margins[0] || margins[1] || margins[2] || margins[3], 4);
-    plan->cross_part_plane =
-        add_planes(&fields, plan->cross_plane && plan->has_diagnostics && !plan->loss_planes[HX], 2);
+    plan->cross_part_plane = add_planes(
+        &fields, plan->cross_plane && plan->has_diagnostics && !chaos && !plan->loss_planes[HX], 2);
     for (int n = 0; n < setup->waves.source_count; n++)
         if (setup->waves.sources[n].kind == SOURCE_DISTRIBUTED)
             plan->current_shapes[currents++] = setup->waves.sources[n].shape;

@@ -310,6 +310,7 @@ static const char *why_undivided(const problem *setup)
 
 const solver_methods maxwell_methods = {.ensemble = &maxwell_ensemble,
                                         .bound_by_memory = true,
+                                        .warns_anew = true,
                                         .why_undivided = why_undivided,
                                         .memory = maxwell_memory,
                                         .check = check,

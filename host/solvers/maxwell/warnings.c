@@ -90,8 +90,8 @@ static void survey_interfaces(const maxwell_model *model, interface_survey *surv
 }
 
 /* Compares a few samples, to find by how many cells each interface moves. */
-static ms_status warn_of_staircase(const maxwell_model *model, interface_survey *surveys,
-                                   warning_list *warnings, ms_error *error)
+static ms_status warn_of_narrow_bands(const maxwell_model *model, interface_survey *surveys,
+                                      warning_list *warnings, ms_error *error)
 {
     const problem *setup = model->setup;
     random_points points;
@@ -114,8 +114,17 @@ static ms_status warn_of_staircase(const maxwell_model *model, interface_survey 
         for (int k = 0; k < SPOTS && k < surveys[n].seen; k++)
             cells = fmax(cells, (surveys[n].spots[k].highest - surveys[n].spots[k].lowest) /
                                     surveys[n].spots[k].slope);
-        if (cells > 0 && cells < LEAST_CELLS_OF_BAND)
-            warn(warnings, WARN_STAIRCASE, -1,
+        const yee_medium *pair = (const yee_medium *)model->view.buffers[BUFFER_MEDIA] + n;
+        const double contrast = pair[0].properties[OF_MU] / pair[1].properties[OF_MU];
+        if (!(cells > 0 && cells < LEAST_CELLS_OF_BAND))
+            continue;
+        if (setup->media.averaged && fmax(contrast, 1 / contrast) > 2)
+            warn(warnings, WARN_NARROW_BAND, -1,
+                 "interfaces.%d is slanted and moves by only %.2g cells, where chaos can be off by a tenth "
+                 "or more in the deviations; take sobol as uncertainty.method",
+                 n, cells);
+        if (!setup->media.averaged)
+            warn(warnings, WARN_NARROW_BAND, -1,
                  "interfaces.%d moves by only %.2g cells, which a staircase cannot follow, so the variances "
                  "may be far off; set "
                  "equation.averaging to true",
@@ -164,9 +173,10 @@ ms_status warn_of_grid(const maxwell_model *model, warning_list *warnings, ms_er
                  "averaged wrongly; take more "
                  "cells or a smooth level set, and give a thin film two interfaces",
                  n);
-    const ms_status status = setup->media.averaged || !setup->uncertainty.method
-                                 ? MS_OK
-                                 : warn_of_staircase(model, surveys, warnings, error);
+    const bool misses_bands = setup->media.averaged
+                                  ? setup->uncertainty.method == METHOD_CHAOS && model->view.plan.cross_plane
+                                  : setup->uncertainty.method != METHOD_NONE;
+    const ms_status status = misses_bands ? warn_of_narrow_bands(model, surveys, warnings, error) : MS_OK;
     arena_free(&memory);
     return status;
 }

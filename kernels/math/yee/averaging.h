@@ -166,3 +166,22 @@ KERNEL_FN lane normal_product(const yee_plan *plan, const cell_means *means, int
     const lane x = means->changes[0] * (width[1] / width[0]), y = means->changes[1];
     return (one ? y : x) * (other ? y : x) / lane_max(x * x + y * y, splat(0x1p-1000));
 }
+
+/* Returns an entry of the tensor of Kottke, Farjadpour and Johnson, "Perturbation theory for anisotropic
+ * dielectric interfaces, and application to subpixel smoothing of discretized numerical methods", which is
+ * K = I / <mu> + (<1/mu> - 1/<mu>) n n^T. */
+KERNEL_FN lane tensor_entry(const yee_plan *plan, const cell_means *means, int one, int other)
+{
+    const lane tangential = 1 / means->of[OF_MU], excess = means->of[OF_INVERSE_MU] - tangential,
+               isotropic = one == other ? tangential : splat(0);
+    return any_of(lane_less(splat(0), lane_abs(excess)))
+               ? isotropic + excess * normal_product(plan, means, one, other)
+               : isotropic;
+}
+
+/* Limits a quarter of Kxy so that Kxy is at most 0.95 sqrt(Kxx Kyy), which keeps K positive definite. */
+KERNEL_FN lane limited_cross(lane cross, lane diagonal_product)
+{
+    const lane most = lane_sqrt(diagonal_product) * (0.95 / 4);
+    return lane_max(-most, lane_min(cross, most));
+}

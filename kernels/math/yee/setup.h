@@ -69,10 +69,8 @@ KERNEL_FN bool fill_levels(const yee_memory *memory, int member, int row, int co
     return true;
 }
 
-/* Ez takes the mean of epsilon. H takes the tensor of Kottke, Farjadpour and Johnson, "Perturbation theory
- * for anisotropic dielectric interfaces, and application to subpixel smoothing of discretized numerical
- * methods": K = I / <mu> + (<1/mu> - 1/<mu>) n n^T. Its loss is the term of that tensor that is linear in the
- * conductivity. */
+/* Ez takes the mean of epsilon, and H the tensor K. The loss of H is the term of that tensor that is linear
+ * in the conductivity. */
 KERNEL_FN bool fill_component(const yee_memory *memory, int member, int component, int row, int column)
 {
     const yee_plan *plan = &memory->plan;
@@ -86,25 +84,21 @@ KERNEL_FN bool fill_component(const yee_memory *memory, int member, int componen
     void *coefficients = buffer_of(memory, BUFFER_COEFFICIENTS, member);
     const ptrdiff_t at = site_offset(&plan->coefficients, 0, column, row),
                     plane = plan->coefficients.plane_stride;
-    const bool has_tensor = component != EZ || plan->cross_plane;
-    const lane tangential = has_tensor ? 1 / means.of[OF_MU] : splat(0),
-               excess = means.of[OF_INVERSE_MU] - tangential;
-    const bool lossy = plan->loss_planes[component],
-               needs_normal = has_tensor &&
-                              (any_of(lane_less(splat(0), lane_abs(excess))) || (lossy && component != EZ));
-    const lane normal =
-        needs_normal ? normal_product(plan, &means, component == HY, component != HX) : splat(0);
-    const lane coefficient = component == EZ ? 1 / means.of[OF_EPSILON] : tangential + excess * normal;
+    const lane coefficient = component == EZ ? 1 / means.of[OF_EPSILON]
+                                             : tensor_entry(plan, &means, component == HY, component == HY);
     store_number(plan, coefficients, at + component * plane, factor * coefficient);
     if (component == EZ && plan->cross_plane)
         store_number(plan, coefficients, at + plan->cross_plane * plane,
-                     table_product(plan, AXIS_CROSS, column, in_whole) * excess * normal * 0.25 + 0.0);
-    if (lossy) {
-        const lane along = means.of[OF_CONDUCTIVITY] * (component == EZ ? coefficient : tangential);
+                     table_product(plan, AXIS_CROSS, column, in_whole) * tensor_entry(plan, &means, 0, 1) *
+                             0.25 +
+                         0.0);
+    if (plan->loss_planes[component]) {
+        const lane along = means.of[OF_CONDUCTIVITY] / means.of[component == EZ ? OF_EPSILON : OF_MU];
         store_number(plan, coefficients, at + plan->loss_planes[component] * plane,
                      component == EZ
                          ? along
-                         : along + (means.of[OF_NORMAL_LOSS] / means.of[OF_INVERSE_MU] - along) * normal);
+                         : along + (means.of[OF_NORMAL_LOSS] / means.of[OF_INVERSE_MU] - along) *
+                                       normal_product(plan, &means, component == HY, component == HY));
     }
     return good;
 }
@@ -132,13 +126,19 @@ KERNEL_FN void pair_beside(const yee_plan *plan, const void *coefficients, int c
             lane_select(on_seam, load_number(plan, coefficients, at + 1 - plan->lattice.cells[0]), pair[1]);
 }
 
-/* TASK_CROSS: limits Kxy to 0.95 sqrt(Kxx Kyy), which keeps K positive definite. A good conductor in TE would
- * make the coupling one-sided, so it ends where the field decays by a quarter while a wave crosses a cell. */
+/* TASK_CROSS: limits Kxy, for the smaller Kxx and Kyy beside its node. A good conductor in TE would make the
+ * coupling one-sided, so it ends where the field decays by a quarter while a wave crosses a cell. Chaos
+ * brings its own Kxy. */
 KERNEL_FN bool limit_cross(const yee_memory *memory, int member, int row, int column)
 {
     const yee_plan *plan = &memory->plan;
     void *coefficients = buffer_of(memory, BUFFER_COEFFICIENTS, member);
     const ptrdiff_t at = site_offset(&plan->coefficients, plan->cross_plane, column, row);
+    if (plan->bands.cross) {
+        store_number(plan, coefficients, at,
+                     load(plan->bands.cross + site_offset(&plan->states, 0, column, row)));
+        return true;
+    }
     const lane cross = load_number(plan, coefficients, at);
     if (!any_of(lane_less(splat(0), lane_abs(cross))))
         return true;
@@ -151,9 +151,8 @@ KERNEL_FN bool limit_cross(const yee_memory *memory, int member, int row, int co
         pair_beside(plan, coefficients, component, plan->loss_planes[component], row, column, pair);
         loss = lane_max(loss, lane_max(pair[0], pair[1]));
     }
-    const lane most = lane_sqrt(product) * (0.95 / 4),
-               kept = lane_max(splat(0), lane_min(2 - 8 * loss, splat(1)));
-    store_number(plan, coefficients, at, kept * lane_max(-most, lane_min(cross, most)) + 0.0);
+    const lane kept = lane_max(splat(0), lane_min(2 - 8 * loss, splat(1)));
+    store_number(plan, coefficients, at, kept * limited_cross(cross, product) + 0.0);
     return true;
 }
 
