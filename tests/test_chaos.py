@@ -82,7 +82,7 @@ def test_each_basis_and_projection(machstem, plain_build, name, cells, steps, ke
         ([160, 40], 120, {"method": "sobol", "samples": 2048}, ([-0.45079, -0.62175, -0.21821, -0.26118, -0.65439], [4.393, 0.920, 7.303, 5.156, 9.213]), (2e-4, 0.015)),
         pytest.param([320, 160], 280, {"method": "sobol", "samples": 1024}, CONVERGED, (5e-4, 0.03), marks=pytest.mark.slow),
         ([160, 80], 140, {"degree": 7, "projection": "normal"}, CONVERGED, (1e-3, 0.1)),
-        ([160, 80], 140, {"averaging": True, "method": "sobol", "samples": 512}, CONVERGED, (1e-3, 0.03)),
+        ([320, 160], 280, {"averaging": True, "method": "sobol", "samples": 256}, CONVERGED, (5e-4, 0.03)),
         ([160, 80], 140, {"averaging": True}, CONVERGED, (1e-3, 0.05)),
     ],
 )  # fmt: skip
