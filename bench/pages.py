@@ -20,6 +20,7 @@ BENCHMARKS = [
     "published_costs",
     "maxwell",
     "random_inputs",
+    "multilevel",
     "kdv",
     "implicit",
     "stiff",

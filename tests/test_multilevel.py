@@ -119,6 +119,59 @@ def test_grids_too_coarse_for_the_wave_are_neither_used_nor_believed(machstem, r
     assert steps[0] / steps[1] == pytest.approx(2, rel=0.02)
 
 
+SLAB = maxwell(
+    [128, 2],
+    {"Ez": 0},
+    {"left": "absorbing", "right": "absorbing", "bottom": "periodic", "top": "periodic"},
+    12,
+    equation={
+        "level_set": "x",
+        "interfaces": ["shift", "shift + d"],
+        "media": [{}, {"epsilon": 4}, {}],
+        "sources": [{"plane_wave": "exp(-(2*t - 4)^2)*sin(5*(t - 2))", "from": "left"}],
+    },
+    grid={"y": [0, 1 / 64]},
+    uncertainty=uncertain("multilevel", {"d": [0.25, 0.3], "shift": [0.3, 0.35]}, tolerance=3e-3),
+    output={"spectra": {"frequencies": [0.6, 0.8, 1.1]}},
+)
+
+
+def slab_misses(spectra):
+    """Against Airy's formula."""
+    strength = 9 / 16 * np.sin(4 * np.pi * np.outer(spectra["frequency"], 0.275 + 0.025 * NODES)) ** 2
+    values = strength / (1 + strength)
+    mean = values @ WEIGHTS / 2
+    deviation = np.sqrt(values**2 @ WEIGHTS / 2 - mean**2)
+    return np.array(
+        [spectra["reflectance_mean"] - mean, np.sqrt(spectra["reflectance_variance"]) - deviation]
+    )
+
+
+def test_the_reflectance_of_a_slab_and_its_band(machstem):
+    results = machstem.run(SLAB)
+    spectra = results.spectra
+    assert len(grids_of(results)) > 1 and "warnings" not in results.summary
+    assert abs(slab_misses(spectra)).max() < 2 * stated_error(results) <= 6e-3
+    strength = 9 / 16 * np.sin(4 * np.pi * 0.6 * (0.3 - 0.05 * spectra["quantile"])) ** 2
+    assert spectra["reflectance_quantiles"][0] == pytest.approx(strength / (1 + strength), abs=0.01)
+
+
+def test_spectra_on_one_grid_meet_a_tolerance_and_name_the_input_that_matters(machstem):
+    description = merged(
+        SLAB,
+        grid={"cells": [64, 2], "y": [0, 1]},
+        uncertainty={"method": "sobol", "indices": True, "tolerance": 4e-4},
+    )
+    results = machstem.run(description)
+    spectra = results.spectra
+    assert results.summary["samples"] > 4 * 64 and 0 < spectra["reflectance_mean_error"].max() <= 4e-4
+    for name in ("reflectance_first_order", "transmittance_total"):
+        assert spectra[name] == pytest.approx(np.tile([1, 0], (3, 1)), abs=0.05)
+    ranks = 1 + (machstem.build / "lib/libmachstem_mpi.so").exists()
+    looser = machstem.run(merged(description, uncertainty={"tolerance": 1}), ranks=ranks)
+    assert_same_results(results, machstem.run(description, resume=looser))
+
+
 def test_an_axis_that_cannot_be_halved_is_named(machstem):
     results = machstem.run(merged(CAVITY, grid={"cells": [32, 6]}, uncertainty={"tolerance": 0.02}))
     assert {cells[1] for cells in grids_of(results)} == {6}
@@ -193,12 +246,12 @@ def test_resuming_tightens_the_tolerance(machstem):
         assert complaint in machstem.run(merged(CAVITY, **changes), resume=whole, code=2).process.stderr
 
 
-@pytest.mark.filterwarnings("ignore:.*ended before it reached")
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
 def test_stopping_anywhere_changes_nothing(machstem, package):
     description = merged(SMALL, output={"picture": False})
     whole, directory, stops = machstem.run(description), machstem.directory / "pieces", 0
     for stops in range(200):
-        calls = iter(range(7 + stops % 9))
+        calls = iter(range(3 + stops % 4))
         summary = package.run(
             description, directory, backend="cpu", threads=1, resume=True,
             progress=lambda _, calls=calls: next(calls, None) is not None,

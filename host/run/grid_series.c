@@ -11,10 +11,9 @@ enum { MIN_CELLS = 4 };
 
 static bool has_line_current(const problem *setup)
 {
-    const node *sources = find_key(node_of(setup, "equation", NULL), "sources");
-    bool found = sources && sources->kind == NODE_MAP && find_key(sources, "at");
-    for (const node *source = sources ? sources->first : NULL; source; source = source->next)
-        found |= source->kind == NODE_MAP && find_key(source, "at");
+    bool found = false;
+    for (int n = 0; n < setup->waves.source_count; n++)
+        found |= setup->waves.sources[n].kind == SOURCE_LINE;
     return found;
 }
 

@@ -78,50 +78,64 @@ static bool coarser_grid_helps(const multilevel_sampler *self, int level)
            sqrt(fine) * largest_error_of(self, tables_of(self, level, false));
 }
 
-/* Returns the largest difference of the pilot on one grid from its value on another, after extrapolating that
- * by a multiple of its own change from the next coarser grid. */
-static double pilot_distance(const multilevel_sampler *self, int grid, int other, double extrapolation)
+static double pilot_distance(const multilevel_sampler *self, int grid, int other)
 {
     const double *own = self->pilot_rows + grid * self->rows, *finer = self->pilot_rows + other * self->rows;
     double largest = 0;
     for (size_t row = 0; row < self->rows; row++)
-        largest = fmax(largest,
-                       fabs(own[row] - finer[row] - extrapolation * (finer[row] - finer[self->rows + row])));
+        largest = fmax(largest, fabs(own[row] - finer[row]));
     return largest;
 }
 
-/* The error of a grid is a multiple of the last change, which the pilot tells: it has gone on to the finest
- * grid allowed, and from there Richardson's extrapolation does. So coarse grids that agree only because they
- * all miss a short wave are not taken for converged. A change that is small by chance counts as the least
- * that the one before it allows. */
-static double estimate_grid_error(const multilevel_sampler *self, const double *changes)
+/* Returns the factor by which the changes fall from level to level, or that of first order if there is only
+ * one. It is erratic where a probe or an interface moves within its cell, so the last two halvings together
+ * may raise it. */
+static double decay_of(const double *changes, int level, double last)
 {
-    const int level = self->finest;
-    const double ratio = self->series.count > 2
-                             ? pilot_distance(self, 2, 1, 0) / pilot_distance(self, 1, 0, 0)
-                             : 2,
-                 decay = fmax(slowest_decay, fmin(ratio, fastest_decay)),
-                 remaining = pilot_distance(self, level, 0, 1 / (decay - 1)),
-                 last = pilot_distance(self, level + 1, level, 0),
-                 change = fmax(changes[level], changes[level + 1] / fastest_decay);
-    if (last == 0)
-        return remaining > 0 ? INFINITY : change;
-    return fmax(remaining / last, 1 / (fastest_decay - 1)) * change;
+    if (changes[level + 1] == 0)
+        return 2;
+    const double ratio = fmax(changes[level + 1] / last, sqrt(changes[level + 2] / last));
+    return fmax(slowest_decay, fmin(ratio, fastest_decay));
 }
 
+/* This is Richardson's estimate from the finest level's change. A change that is small by chance counts as
+ * the least that the one before it allows.
+ *
+ * Coarse grids may also agree only because they all miss a short wave. The pilot has gone on to the finest
+ * grid allowed, and shows how far that is, as a multiple of its own last change. One sample tells that only
+ * roughly, so half of it counts. */
+static double estimate_grid_error(const multilevel_sampler *self, const double *changes, double last)
+{
+    const int level = self->finest;
+    const double change = fmax(last, changes[level + 1] / fastest_decay),
+                 remaining = pilot_distance(self, level, 0), step = pilot_distance(self, level + 1, level);
+    if (remaining > 0 && step == 0)
+        return INFINITY;
+    return change *
+           fmax(1 / (decay_of(changes, level, change) - 1), remaining > 0 ? remaining / step / 2 : 0);
+}
+
+/* The square of an estimate exceeds the true one by its squared error, on average. So that is taken off. */
 static void measure_changes(const multilevel_sampler *self, level_measures *measures)
 {
     for (int level = self->finest; level < self->coarsest; level++) {
         const level_tables tables = tables_of(self, level, true);
-        double largest = 0;
+        double square = 0, least = 0;
         for (size_t row = 0; row < self->rows; row++) {
             const level_moments own = moments_of_level(&tables, row);
-            largest = fmax(largest, fmax(fabs(own.value[OF_MEAN]), fabs(own.value[OF_DEVIATION])));
+            for (int k = 0; k < MOMENTS; k++) {
+                square = fmax(square, own.value[k] * own.value[k] - own.squared_error[k]);
+                least = fmax(least, fabs(own.value[k]) - 2 * sqrt(own.squared_error[k]));
+            }
         }
-        measures->changes[level] = largest;
+        measures->changes[level] = sqrt(square);
+        if (level == self->finest)
+            measures->least_change = least;
     }
 }
 
+/* An error is estimated from so few groups that the true miss, in units of it, has Student's distribution
+ * with the variance 7/5. That matters here, since the sampling stops just when the estimate is low. */
 static void measure_sampling_error(const multilevel_sampler *self, int coarsest, level_measures *measures)
 {
     double largest = -1;
@@ -138,7 +152,7 @@ static void measure_sampling_error(const multilevel_sampler *self, int coarsest,
             largest = fmax(largest, sum.squared_error[k]);
         }
     }
-    measures->sampling_error = sqrt(fmax(0, largest));
+    measures->sampling_error = sqrt(fmax(0, largest) * (SCRAMBLINGS - 1) / (SCRAMBLINGS - 3));
 }
 
 static level_measures measure(const multilevel_sampler *self)
@@ -151,8 +165,31 @@ static level_measures measure(const multilevel_sampler *self)
     measures.coarsest = coarsest;
     measure_changes(self, &measures);
     measure_sampling_error(self, coarsest, &measures);
-    measures.grid_error = estimate_grid_error(self, measures.changes);
+    measures.grid_error = estimate_grid_error(self, measures.changes, measures.changes[self->finest]);
+    measures.least_grid_error = estimate_grid_error(self, measures.changes, measures.least_change);
     return measures;
+}
+
+static bool is_full(const multilevel_sampler *self, int level)
+{
+    return self->wanted[level] > self->base.setup->uncertainty.samples / 2;
+}
+
+/* Few samples say little about their own error, so the cheaper levels always get more than the finest. The
+ * two coarsest need enough to tell whether the first of them helps. Returns whether any level was raised. */
+static bool raise_to_least(multilevel_sampler *self)
+{
+    bool raised = false;
+    for (int level = self->coarsest; level >= self->finest; level--) {
+        const int least = level > self->finest + 1                              ? 2 * FIRST_LEVEL_SAMPLES
+                          : level > self->finest || level + 1 >= self->coarsest ? FIRST_LEVEL_SAMPLES
+                                                                                : SCRAMBLINGS;
+        while (self->wanted[level] < runs_of(self, least) && !is_full(self, level)) {
+            self->wanted[level] *= 2;
+            raised = true;
+        }
+    }
+    return raised;
 }
 
 /* Doubles the level that pays best, unless those that cannot grow keep the error above the goal anyway. */
@@ -162,7 +199,7 @@ static bool double_a_level(multilevel_sampler *self, double goal)
     double best_gain = 0, fixed = 0, open = 0;
     int best = -1;
     for (int level = self->coarsest; level >= self->finest; level--) {
-        const bool full = self->wanted[level] > self->base.setup->uncertainty.samples / 2;
+        const bool full = is_full(self, level);
         const double cost = cost_on(self, level, FINE) +
                             (level < self->coarsest ? cost_on(self, level, COARSE) : 0),
                      gain = shares[level] / (self->wanted[level] * cost);
@@ -190,17 +227,23 @@ static double sampling_goal(double tolerance, double grid_error, bool refining)
 
 static void choose_next(multilevel_sampler *self)
 {
-    const double tolerance = self->base.setup->uncertainty.tolerance, grid_error = self->measures.grid_error;
-    const bool refining = self->finest > 0 && grid_error > grid_share * tolerance;
-    const double goal = sampling_goal(tolerance, grid_error, refining);
-    const int first = runs_of(self, FIRST_LEVEL_SAMPLES), second = self->coarsest - 1;
-    /* The second level needs enough samples to tell whether the first helps. */
-    if (second >= self->finest && self->wanted[second] < first)
-        self->wanted[second] = first;
-    else if (!(self->measures.sampling_error > goal && double_a_level(self, goal)) && refining) {
-        self->finest--;
-        self->wanted[self->finest] = self->finest == second ? first : runs_of(self, SCRAMBLINGS);
+    const level_measures *measures = &self->measures;
+    const double tolerance = self->base.setup->uncertainty.tolerance;
+    const bool too_coarse = measures->grid_error > grid_share * tolerance,
+               refining = too_coarse && self->finest > 0;
+    const double goal = sampling_goal(tolerance, measures->grid_error, refining);
+    if (raise_to_least(self))
+        return;
+    /* The grid may only seem too coarse, because its change was measured with few samples. */
+    if (too_coarse && measures->least_grid_error <= grid_share * tolerance &&
+        self->wanted[self->finest] < runs_of(self, FIRST_LEVEL_SAMPLES)) {
+        self->wanted[self->finest] *= 2;
+        return;
     }
+    if ((measures->sampling_error > goal && double_a_level(self, goal)) || !refining)
+        return;
+    self->wanted[--self->finest] = runs_of(self, SCRAMBLINGS);
+    raise_to_least(self);
 }
 
 ms_status review_levels(multilevel_sampler *self, ms_error *error)

@@ -13,8 +13,9 @@ enum { FINE, COARSE, SIDES_OF_LEVEL };
 typedef struct {
     double coarsest; /* the level below which the grids are no help */
     double sampling_error, grid_error;
-    double shares[MAX_LEVELS];  /* of each level in the square of the sampling error */
-    double changes[MAX_LEVELS]; /* of the moments, from the next coarser grid */
+    double shares[MAX_LEVELS];      /* of each level in the square of the sampling error */
+    double changes[MAX_LEVELS + 1]; /* of the moments, from the next coarser grid; 0 if there is none */
+    double least_change, least_grid_error; /* that the finest level's standard errors allow */
 } level_measures;
 
 typedef struct {
