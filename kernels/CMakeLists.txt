@@ -32,7 +32,7 @@ endif()
 
 add_library(cpu_backend STATIC cpu/explicit.c cpu/linear.c cpu/maxwell.c cpu/memory.c cpu/spectral.c
             cpu/tasks.c cpu/variants.c cpu/volumes.c cpu/yee_site_tasks.c)
-set_source_files_properties(cpu/tasks.c cpu/linear.c PROPERTIES COMPILE_OPTIONS
+set_source_files_properties(cpu/tasks.c cpu/linear.c cpu/yee_site_tasks.c PROPERTIES COMPILE_OPTIONS
                             "-O3;$<TARGET_PROPERTY:kernel_flags,INTERFACE_COMPILE_OPTIONS>")
 target_link_libraries(cpu_backend PRIVATE host_flags OpenMP::OpenMP_C fftw PkgConfig::LAPACK)
 if(avx2 IN_LIST instruction_sets)

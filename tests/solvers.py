@@ -26,6 +26,24 @@ def random_media(boundary, method, **keys):
     return maxwell([9, 22], PULSE, boundary, 0.4, equation=LAYERS, uncertainty=uncertainty, output=WAVES)
 
 
+def open_device(a, **sections):
+    """Its formulas are rational, since a GPU has its own exp and sin."""
+    pulse = "t/(1 + 400*t^4)"
+    equation = {
+        "level_set": f"(x - 0.5)^2 + (y - 0.5 - {a})^2",
+        "interfaces": [0.08],
+        "media": [{"mu": 2, "epsilon": 3, "conductivity": 1}, {}],
+        "sources": [
+            {"plane_wave": pulse, "from": "left"},
+            {"at": [0.3, 0.4], "current": pulse},
+            {"current": "x*t"},
+        ],
+    }
+    sides = {"all": {"type": "absorbing", "cells": 4}, "right": "wall"}
+    output = WAVES | {"spectra": {"frequencies": [0.5, 1]}}
+    return maxwell([9, 8], {"Hx": "y"}, sides, 0.4, equation=equation, output=output, **sections)
+
+
 def volumes(cells, flux, stepper, **sections):
     initial = {"u": "0.5 + sin(2*pi*x)" + ("*cos(2*pi*y)" if isinstance(cells, list) else "")}
     base = scalar(
@@ -71,6 +89,7 @@ SPLIT = {
 }
 SAMPLED = {
     "maxwell-samples": random_media(DRIVEN, "sobol", samples=43),
+    "open-samples": open_device("a", uncertainty=uncertain("sobol", {"a": AB["a"]}, samples=11)),
     "euler-samples": case("random-sod", grid={"cells": 20}, uncertainty={"samples": 11}),
     "kdv-samples": kdv(
         32,
@@ -83,6 +102,7 @@ SAMPLED = {
 ALONE = {
     "line": case("sod", grid={"cells": 40}, output={"every": 0.1, "probes": [0.5]}),
     "maxwell": maxwell([9, 7], PULSE, "periodic", 0.4, output=WAVES),
+    "open": open_device(0),
     "kdv": kdv(
         32,
         "sin(x)",

@@ -45,7 +45,7 @@ def test_in_other_precisions_too(machstem, name, precision):
     assert_same_results(whole, in_pieces(machstem, *run, steps=whole.summary["steps"] // 2))
 
 
-@pytest.mark.parametrize("name", ["scalar", "chaos", "kdv", "sath", "radau"])
+@pytest.mark.parametrize("name", ["scalar", "chaos", "open", "kdv", "sath", "radau"])
 def test_on_the_gpu_too(machstem, simulator, name):
     on_gpu = (STEPPED[name], "--backend", "cuda")
     whole = machstem.run(*on_gpu, env=simulator)

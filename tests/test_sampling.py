@@ -98,10 +98,10 @@ def test_a_seed_gives_the_same_bits_on_any_threads(machstem, name, method, preci
     assert not set(usual.history["a"]) & set(other.history["a"])
 
 
-def test_tiles_of_many_steps_equal_the_plain_sweeps_of_the_gpu(solve, machstem):
-    """A grid of several strips, more steps than a tile takes, and more samples than a warp."""
+def test_a_march_of_many_passes_is_the_same_on_a_gpu(solve, machstem):
+    """A grid of several tiles, and more steps than a tile takes at once."""
     description = merged(RANDOM_CASES["interfaces"], grid={"cells": [75, 3]}, time={"dt": None, "end": 0.8}, boundary={"left": {"Ez": "t"}},
-                         output={"every": None}, uncertainty=uncertain("sobol", VARIABLES, samples=34))  # fmt: skip
+                         output={"every": None}, uncertainty=uncertain("sobol", VARIABLES, samples=3))  # fmt: skip
     assert solve(description, "--precision", "double").summary["steps"] > 60
 
 

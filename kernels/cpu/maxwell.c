@@ -44,6 +44,12 @@ static column_range plain_columns(const yee_state *state, int lanes, int row)
     return range.first < range.end ? range : (column_range){0, 0};
 }
 
+static bool has_marks(const yee_plan *plan, int row)
+{
+    return plan->mark_starts[(ptrdiff_t)row * YEE_COMPONENTS] <
+           plan->mark_starts[(ptrdiff_t)(row + 1) * YEE_COMPONENTS];
+}
+
 static void divide_rows(yee_state *state, int lanes)
 {
     const yee_plan *plan = &state->memory.plan;
@@ -51,8 +57,14 @@ static void divide_rows(yee_state *state, int lanes)
               end = margins[1] ? (margins[0] + plan->lattice.cells[0] + 1) / lanes * lanes
                                : plan->fields.columns;
     state->between_layers = (column_range){first, end > first ? end : first};
-    for (int row = 0; row < plan->fields.rows; row++)
+    for (int row = 0; row < plan->fields.rows; row++) {
+        const int below = is_ring(&plan->lattice, 1) && row == 1 ? plan->lattice.cells[1]
+                          : row > 0                              ? row - 1
+                                                                 : 0;
         state->plain[row] = plain_columns(state, lanes, row);
+        state->simple[row] = !plan->layer_plane && !has_period(&plan->lattice, 0) && !has_marks(plan, row) &&
+                             !has_marks(plan, below);
+    }
 }
 
 static bool create(const yee_plan *plan, maxwell_engine **created, backend_fault *fault)
@@ -68,9 +80,9 @@ static bool create(const yee_plan *plan, maxwell_engine **created, backend_fault
     for (int n = 0; n < BUFFER_COUNT; n++)
         state->memory.buffers[n] = allocate_array(arrays, plan->buffers[n].bytes, 0);
     const size_t rows = (size_t)plan->fields.rows;
-    state->crossed_length = plan->cross_plane ? divide_up(plan->fields.columns, kernels->lanes) + 1 : 0;
-    state->crossed =
-        allocate_array(arrays, 2 * rows * plan->members * state->crossed_length * sizeof(int), 0);
+    state->list_length = divide_up(plan->fields.columns, kernels->lanes) + 1;
+    state->lists = allocate_array(arrays, LISTS * rows * plan->members * state->list_length * sizeof(int), 0);
+    state->simple = allocate_array(arrays, rows * sizeof *state->simple, 0);
     state->plain = allocate_array(arrays, rows * sizeof *state->plain, 0);
     if (!arrays->failed)
         divide_rows(state, kernels->lanes);
@@ -121,9 +133,9 @@ static bool run_task(maxwell_engine *engine, const yee_task *task, UNUSED backen
                     *failure = *failure > task->kind ? *failure : task->kind + 1ULL;
                 }
 #pragma omp for collapse(2)
-        for (int member = 0; member < (task->kind == TASK_CROSS ? task->members : 0); member++)
+        for (int member = 0; member < (task->kind == TASK_START ? task->members : 0); member++)
             for (int row = 0; row < task->rows; row++)
-                engine->kernels->list_crossed(&engine->state, member, row);
+                engine->kernels->list_lanes(&engine->state, member, row);
     }
     renew_images(engine, task->kind == TASK_START ? task->members : 0);
     return true;

@@ -8,7 +8,7 @@
 
 /* Several steps are taken in one pass over memory. A front sweeps the rows, and each step lags behind the one
  * before, so that a row stays in the cache until it has taken them all. */
-enum { FRONT_BYTES = 400000, LEAST_DEPTH = 4, ROWS_AT_ONCE = 4 };
+enum { FRONT_BYTES = 400000, LEAST_DEPTH = 4, ROWS_AT_ONCE = 4, SHORTEST_UNIFORM = 8 };
 
 KERNEL_FN real *row_of(const yee_state *state, row_job job)
 {
@@ -88,17 +88,16 @@ CALLED_FN void step_groups(const yee_state *state, row_job job, int component)
                    (const real *)bands->factors + n * factors_per_group(bands), bands->list[n].variable);
 }
 
-KERNEL_FN int *crossed_lanes(const yee_state *state, int member, int row, int component)
+KERNEL_FN int *list_of(const yee_state *state, int member, int row, int which)
 {
-    return state->crossed +
-           (((ptrdiff_t)member * state->memory.plan.fields.rows + row) * 2 + component - HX) *
-               state->crossed_length;
+    return state->lists +
+           (((ptrdiff_t)member * state->memory.plan.fields.rows + row) * LISTS + which) * state->list_length;
 }
 
 KERNEL_FN void cross_lanes(const yee_state *state, row_job job, int component)
 {
     const yee_plan *plan = &state->memory.plan;
-    const int *list = crossed_lanes(state, job.member, job.row, component);
+    const int *list = list_of(state, job.member, job.row, component);
     const yee_row line = row_in(&state->memory, job.member, job.row, job.step);
     const yee_stencil s = stencil_of(state, job),
                       around = stencil_for(&plan->lattice, &plan->coefficients, job.span, job.row);
@@ -157,30 +156,78 @@ static void step_row(const yee_state *state, row_job job, bool electric)
     }
 }
 
-/* Takes the curls of Ez and Hx in a row, and of Hy in the row below, in one loop. */
-CALLED_FN void step_together(const yee_state *state, const row_job *job, int row_below, column_range columns)
+/* The lines of a row's Ez and Hx, and of the Hy below it, with those of their coefficients. */
+typedef struct {
+    real *ez, *hx, *hy_below;
+    const real *hy, *hx_above, *ez_below, *of[YEE_COMPONENTS];
+} front_lines;
+
+KERNEL_FN lane ez_at(yee_stencil s, const front_lines *at, ptrdiff_t n, lane hx, lane coefficient)
 {
-    const yee_stencil s = stencil_of(state, *job);
-    const ptrdiff_t plane = state->memory.plan.coefficients.plane_stride;
-    real *ez = row_of(state, *job), *hx = ez + HX * s.plane, *hy_below = ez + HY * s.plane + s.below;
-    const real *hy = ez + HY * s.plane, *hx_above = hx + s.above, *ez_below = ez + s.below,
-               *of_ez = row_in(&state->memory, job->member, job->row, 0).coefficients,
-               *of_hx = of_ez + HX * plane,
-               *of_hy = row_in(&state->memory, job->member, row_below, 0).coefficients + HY * plane;
+    return changed(EZ, load(at->ez + n), coefficient,
+                   curl_of(s, EZ, load(at->hy + n + 1) - load(at->hy + n), load(at->hx_above + n) - hx));
+}
+
+KERNEL_FN void finish_lane(yee_stencil s, const front_lines *at, ptrdiff_t n, lane ez, lane old_hx,
+                           lane of_hx, lane of_hy)
+{
+    const lane below = load(at->ez_below + n), along_x = below - load(at->ez_below + n - 1),
+               hx = changed(HX, old_hx, of_hx, curl_of(s, HX, along_x, ez - below)),
+               hy = changed(HY, load(at->hy_below + n), of_hy, curl_of(s, HY, along_x, along_x));
+    store(at->ez + n, ez);
+    store(at->hx + n, hx);
+    store(at->hy_below + n, hy);
+}
+
+/* Takes the curls of all three lines in one loop. That is bound by its loads, so a `uniform` stretch loads
+ * its coefficients once. Each lane's new Ez and old Hx are found a turn early, since the processor cannot
+ * look past so long a chain of operations by itself. */
+KERNEL_FN void step_stretch(yee_stencil s, const front_lines *at, ptrdiff_t first, ptrdiff_t end,
+                            bool uniform, lane *ez, lane *hx)
+{
+    lane of[YEE_COMPONENTS];
+    unrolled_for (int k = 0; k < YEE_COMPONENTS; k++)
+        of[k] = load(at->of[k] + first);
 #pragma GCC unroll 2
-    for (ptrdiff_t n = columns.first; n < columns.end; n += LANES) {
-        const lane old_hx = load(hx + n), below = load(ez_below + n),
-                   along_x = below - load(ez_below + n - 1),
-                   new_ez =
-                       changed(EZ, load(ez + n), load(of_ez + n),
-                               curl_of(s, EZ, load(hy + n + 1) - load(hy + n), load(hx_above + n) - old_hx)),
-                   new_hx = changed(HX, old_hx, load(of_hx + n), curl_of(s, HX, along_x, new_ez - below)),
-                   new_hy =
-                       changed(HY, load(hy_below + n), load(of_hy + n), curl_of(s, HY, along_x, along_x));
-        store(ez + n, new_ez);
-        store(hx + n, new_hx);
-        store(hy_below + n, new_hy);
+    for (ptrdiff_t n = first; n < end; n += LANES) {
+        const lane next_hx = load(at->hx + n + LANES),
+                   next_ez =
+                       ez_at(s, at, n + LANES, next_hx, uniform ? of[EZ] : load(at->of[EZ] + n + LANES));
+        finish_lane(s, at, n, *ez, *hx, uniform ? of[HX] : load(at->of[HX] + n),
+                    uniform ? of[HY] : load(at->of[HY] + n));
+        *ez = next_ez;
+        *hx = next_hx;
     }
+}
+
+KERNEL_FN front_lines lines_at(const yee_state *state, row_job job, int row_below)
+{
+    const yee_stencil s = stencil_of(state, job);
+    const ptrdiff_t plane = state->memory.plan.coefficients.plane_stride;
+    real *ez = row_of(state, job), *hx = ez + HX * s.plane, *hy = ez + HY * s.plane;
+    const real *of = row_in(&state->memory, job.member, job.row, 0).coefficients;
+    return (front_lines){
+        ez,
+        hx,
+        hy + s.below,
+        hy,
+        hx + s.above,
+        ez + s.below,
+        {of, of + HX * plane, row_in(&state->memory, job.member, row_below, 0).coefficients + HY * plane}};
+}
+
+KERNEL_FN void step_together(const yee_state *state, row_job job, int row_below, column_range columns)
+{
+    const yee_stencil s = stencil_of(state, job);
+    const front_lines lines = lines_at(state, job, row_below);
+    const int *list = list_of(state, job.member, job.row, LIST_UNIFORM);
+    int done = columns.first;
+    lane hx = load(lines.hx + done), ez = ez_at(s, &lines, done, hx, load(lines.of[EZ] + done));
+    for (int n = 1; n < list[0]; n += 2) {
+        step_stretch(s, &lines, done, list[n], false, &ez, &hx);
+        step_stretch(s, &lines, list[n], done = list[n + 1] - LANES, true, &ez, &hx);
+    }
+    step_stretch(s, &lines, done, columns.end, false, &ez, &hx);
 }
 
 /* A step's front takes Ez and Hx in a row, and Hy in the row below. On a ring of rows it takes the first H
@@ -197,7 +244,14 @@ KERNEL_FN void move_front(const yee_state *state, row_job job, int start, int po
                                                   position <= rows + ring;
     const column_range done = has_ez && has_hy ? state->plain[job.row] : no_columns;
     if (done.first < done.end)
-        step_together(state, &job, below.row, done);
+        step_together(state, job, below.row, done);
+    if (done.first < done.end && state->simple[job.row]) {
+        if (state->memory.plan.cross_plane) {
+            cross_lanes(state, job, HX);
+            cross_lanes(state, below, HY);
+        }
+        return;
+    }
     if (has_ez)
         finish_ez(state, &job, done);
     if (has_hx)
@@ -247,7 +301,7 @@ static void list_crossed(const yee_state *state, int member, int row)
     const real *cross =
         row_in(&state->memory, member, row, 0).coefficients + plan->cross_plane * around.plane;
     for (int component = HX; component <= HY; component++) {
-        int *list = crossed_lanes(state, member, row, component), count = 0;
+        int *list = list_of(state, member, row, component), count = 0;
         const ptrdiff_t before = component == HX ? around.below : around.left;
         for (int column = 0; row > 0 && column < plan->fields.columns; column += LANES) {
             list[count + 1] = column;
@@ -256,6 +310,41 @@ static void list_crossed(const yee_state *state, int member, int row)
         }
         list[0] = count;
     }
+}
+
+/* Tells whether a lane has the same coefficients as another. */
+KERNEL_FN bool is_alike(const front_lines *lines, int column, int other)
+{
+    lane difference = splat(0);
+    unrolled_for (int k = 0; k < YEE_COMPONENTS; k++)
+        difference += lane_abs(load(lines->of[k] + column) - load(lines->of[k] + other));
+    return !any_of(lane_less(splat(0), difference));
+}
+
+static void list_uniform(const yee_state *state, int member, int row)
+{
+    const yee_lattice *lattice = &state->memory.plan.lattice;
+    const column_range plain = state->plain[row];
+    const front_lines lines =
+        lines_at(state, (row_job){.buffer = BUFFER_FIELDS, .member = member, .row = row},
+                 is_ring(lattice, 1) && row == 1 ? lattice->cells[1] : row - 1);
+    int *list = list_of(state, member, row, LIST_UNIFORM), count = 0;
+    for (int first = plain.first, end; first < plain.end; first = end) {
+        for (end = first + LANES; end < plain.end && is_alike(&lines, end, first);)
+            end += LANES;
+        if (end - first >= SHORTEST_UNIFORM * LANES) {
+            list[++count] = first;
+            list[++count] = end;
+        }
+    }
+    list[0] = count;
+}
+
+static void list_lanes(const yee_state *state, int member, int row)
+{
+    list_uniform(state, member, row);
+    if (state->memory.plan.cross_plane)
+        list_crossed(state, member, row);
 }
 
 static void diagnose_rows(const yee_state *state, yee_span span, int part)
@@ -284,7 +373,7 @@ const yee_kernels JOINED(yee, VARIANT) = {.lanes = LANES,
                                           .step_row = step_row,
                                           .record_start = record_start,
                                           .copy_images = copy_images,
-                                          .list_crossed = list_crossed,
+                                          .list_lanes = list_lanes,
                                           .diagnose_part = diagnose_rows,
                                           .finish_diagnostics = finish_diagnostics,
                                           .transform = transform,

@@ -8,12 +8,16 @@ typedef struct {
     int first, end;
 } column_range;
 
+/* A list has a count, and then that many columns. The first has both ends of each stretch whose lanes have
+ * the same coefficients. The lists HX and HY have the lanes in which Kxy changes that component. */
+enum { LIST_UNIFORM, LISTS = HY + 1 };
+
 typedef struct {
     yee_memory memory;
     column_range between_layers; /* the whole lanes that no layer of the x axis touches */
     column_range *plain;         /* [row]: whole lanes that need nothing but the curl and Kxy */
-    /* [member][row][Hx, Hy][crossed_length]: a count, and then the first columns of the lanes with Kxy. */
-    int *crossed, crossed_length;
+    bool *simple;                /* [row]: whether those are all, and the same holds of Hy in the row below */
+    int *lists, list_length;     /* [member][row][LISTS][list_length] */
 } yee_state;
 
 /* Takes one row of a task for a member. Returns false if it meets a bad value. */
@@ -35,7 +39,8 @@ typedef struct {
     void (*record_start)(const yee_state *state, int member);
     /* A periodic row has copies of its ends' neighbours beside them, which this renews. */
     void (*copy_images)(const yee_state *state, int member, int row);
-    void (*list_crossed)(const yee_state *state, int member, int row);
+    /* Makes a row's lists from the coefficients. */
+    void (*list_lanes)(const yee_state *state, int member, int row);
     void (*diagnose_part)(const yee_state *state, yee_span span, int part);
     void (*finish_diagnostics)(const yee_state *state);
     row_task *transform, *lane_task;
