@@ -171,7 +171,8 @@ typedef struct {
     int cross_plane;                 /* a quarter of Kxy */
     int loss_planes[YEE_COMPONENTS]; /* the rate of decay, for a span.x of 1 */
     double units[YEE_COMPONENTS];    /* of the fields, which are powers of two or their negatives */
-    double largest;                  /* that a number may be, in those units */
+    double inverse_units[YEE_COMPONENTS];
+    double largest; /* that a number may be, in those units */
 
     condition_table conditions; /* without its code, which is in a buffer */
     condition_list initial, sides[4];
@@ -180,6 +181,7 @@ typedef struct {
     hoisted_formula level_set;
     formula current_shapes[MAX_CURRENTS]; /* current n has channel n */
     double current_scales[MAX_CURRENTS];
+    bool currents_move; /* a shape depends on the time, and is evaluated in every step */
     int axis_stride;
     const double *axes;                /* [axis][AXIS_TABLES][axis_stride] */
     const axis_stencil *node_stencils; /* [axis][staggered][axis_stride], with rows of the window */

@@ -30,8 +30,7 @@ static column_range plain_columns(const yee_state *state, int lanes, int row)
     const yee_plan *plan = &state->memory.plan;
     const int low = plan->lattice.margins[2];
     column_range range = state->between_layers;
-    if (plan->bands.groups || plan->fields.modes > 1 ||
-        (terms_in(plan, EZ) | terms_in(plan, HX)) & ~WITH_LAYERS ||
+    if (plan->bands.groups || plan->fields.modes > 1 || plan->loss_planes[HX] ||
         (plan->layer_plane && (row < low || row > low + plan->lattice.cells[1])))
         return (column_range){0, 0};
     const int *starts = plan->mark_starts + (ptrdiff_t)row * YEE_COMPONENTS + EZ;
@@ -82,6 +81,7 @@ static bool create(const yee_plan *plan, maxwell_engine **created, backend_fault
     const size_t rows = (size_t)plan->fields.rows;
     state->list_length = divide_up(plan->fields.columns, kernels->lanes) + 1;
     state->lists = allocate_array(arrays, LISTS * rows * plan->members * state->list_length * sizeof(int), 0);
+    state->row_terms = allocate_array(arrays, rows * plan->members * sizeof *state->row_terms, 0);
     state->simple = allocate_array(arrays, rows * sizeof *state->simple, 0);
     state->plain = allocate_array(arrays, rows * sizeof *state->plain, 0);
     if (!arrays->failed)

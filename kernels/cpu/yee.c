@@ -21,22 +21,39 @@ KERNEL_FN yee_stencil stencil_of(const yee_state *state, row_job job)
     return stencil_for(&state->memory.plan.lattice, &state->memory.plan.fields, job.span, job.row);
 }
 
+/* Each set of terms has a loop of its own. */
+#define LOOP_WITH(terms)                                                                                     \
+    case terms:                                                                                              \
+        for (int column = first; column < end && !((terms) & ~possible); column += LANES)                    \
+            step_site(&line, s, component, mode + column, column, terms);                                    \
+        break;
+#define LOOPS_FROM(terms)                                                                                    \
+    LOOP_WITH(terms) LOOP_WITH((terms) + 1) LOOP_WITH((terms) + 2) LOOP_WITH((terms) + 3)
+
 KERNEL_FN void step_columns(const yee_state *state, row_job job, int component, int first, int end,
                             unsigned with)
 {
+    const unsigned possible = WITH_LOSS | (component == EZ   ? WITH_LAYERS | WITH_CURRENTS
+                                           : component == HX ? WITH_LAYER_Y
+                                                             : WITH_LAYER_X);
     const yee_row line = row_in(&state->memory, job.member, job.row, job.step);
     const yee_stencil s = stencil_of(state, job);
     real *row = row_of(state, job);
     for (real *mode = row; mode < row + s.plane; mode += state->memory.plan.fields.mode_stride)
-        if (with == 0)
-            for (int column = first; column < end; column += LANES)
-                step_site(&line, s, component, mode + column, column, 0);
-        else if (with == WITH_LOSS)
-            for (int column = first; column < end; column += LANES)
-                step_site(&line, s, component, mode + column, column, WITH_LOSS);
-        else
-            for (int column = first; column < end; column += LANES)
-                step_site(&line, s, component, mode + column, column, with);
+        switch (with) {
+            LOOPS_FROM(0)
+            LOOPS_FROM(WITH_LOSS)
+            LOOPS_FROM(WITH_CURRENTS)
+            LOOPS_FROM(WITH_LOSS + WITH_CURRENTS)
+        default:
+            break;
+        }
+}
+
+/* Returns the terms that Ez has in a row of a member, besides the layers'. */
+KERNEL_FN unsigned *terms_of_row(const yee_state *state, int member, int row)
+{
+    return state->row_terms + (ptrdiff_t)member * state->memory.plan.fields.rows + row;
 }
 
 /* Steps the columns that are not `done`, each with the terms that it needs. */
@@ -45,7 +62,9 @@ KERNEL_FN void step_rest(const yee_state *state, row_job job, int component, col
     const yee_plan *plan = &state->memory.plan;
     const yee_lattice *lattice = &plan->lattice;
     const bool inside = job.row >= lattice->margins[2] && job.row <= lattice->margins[2] + lattice->cells[1];
-    const unsigned with = terms_in(plan, component) & ~(inside || component == HY ? WITH_LAYER_Y : 0U) &
+    const unsigned with = terms_in(plan, component) &
+                          (component == EZ ? WITH_LAYERS | *terms_of_row(state, job.member, job.row) : ~0U) &
+                          ~(inside || component == HY ? WITH_LAYER_Y : 0U) &
                           ~(component == HX ? WITH_LAYER_X : 0U);
     const column_range between =
         with & WITH_LAYER_X ? state->between_layers : (column_range){0, plan->fields.columns};
@@ -242,7 +261,8 @@ KERNEL_FN void move_front(const yee_state *state, row_job job, int start, int po
     const bool has_ez = position < rows, has_hx = position >= ring &&
                                                   position<rows + ring, has_hy = position> ring &&
                                                   position <= rows + ring;
-    const column_range done = has_ez && has_hy ? state->plain[job.row] : no_columns;
+    const column_range done =
+        has_ez && has_hy && !*terms_of_row(state, job.member, job.row) ? state->plain[job.row] : no_columns;
     if (done.first < done.end)
         step_together(state, job, below.row, done);
     if (done.first < done.end && state->simple[job.row]) {
@@ -340,8 +360,31 @@ static void list_uniform(const yee_state *state, int member, int row)
     list[0] = count;
 }
 
+KERNEL_FN bool has_any(const real *line, int columns)
+{
+    lane sum = splat(0);
+    for (int column = 0; column < columns; column += LANES)
+        sum += lane_abs(load(line + column));
+    return any_of(lane_less(splat(0), sum));
+}
+
+/* A loss or a current of 0 changes no bit of Ez, so a row without them can leave them out. */
+static unsigned find_terms(const yee_state *state, int member, int row)
+{
+    const yee_plan *plan = &state->memory.plan;
+    const yee_row line = row_in(&state->memory, member, row, 0);
+    bool currents = plan->currents_move;
+    for (int n = 0; n < plan->currents.planes; n++)
+        currents |= has_any(line.currents + n * plan->currents.plane_stride, plan->fields.columns);
+    const bool lossy = plan->loss_planes[EZ] &&
+                       has_any(line.coefficients + plan->loss_planes[EZ] * plan->coefficients.plane_stride,
+                               plan->fields.columns);
+    return (lossy ? WITH_LOSS : 0) | (currents ? WITH_CURRENTS : 0);
+}
+
 static void list_lanes(const yee_state *state, int member, int row)
 {
+    *terms_of_row(state, member, row) = find_terms(state, member, row);
     list_uniform(state, member, row);
     if (state->memory.plan.cross_plane)
         list_crossed(state, member, row);

@@ -15,8 +15,9 @@ enum { LIST_UNIFORM, LISTS = HY + 1 };
 typedef struct {
     yee_memory memory;
     column_range between_layers; /* the whole lanes that no layer of the x axis touches */
-    column_range *plain;         /* [row]: whole lanes that need nothing but the curl and Kxy */
+    column_range *plain;         /* [row]: whole lanes that no layer, band or marked source touches */
     bool *simple;                /* [row]: whether those are all, and the same holds of Hy in the row below */
+    unsigned *row_terms;         /* [member][row] */
     int *lists, list_length;     /* [member][row][LISTS][list_length] */
 } yee_state;
 

@@ -59,7 +59,8 @@ static ms_status make_plan(maxwell_batch *self, const compute_choice *compute, b
     yee_plan *plan = &self->plan;
     *plan = outline_plan(setup, compute, self->partition.comm, model->may_cross);
     plan->members = members_for(setup, compute);
-    memcpy(plan->units, whole->units, sizeof plan->units);
+    for (int k = 0; k < YEE_COMPONENTS; k++)
+        plan->inverse_units[k] = 1 / (plan->units[k] = whole->units[k]);
     memcpy(plan->current_scales, whole->current_scales, sizeof plan->current_scales);
     memcpy(plan->from_file, whole->from_file, sizeof plan->from_file);
     plan->file_values = is_random_buffer(setup, BUFFER_STATES) ? whole->file_values : NULL;
@@ -162,15 +163,14 @@ ms_status load_batch(maxwell_batch *self, int count, int *failed, ms_error *erro
     const struct {
         yee_task_kind kind;
         bool wanted;
-    } tasks[] = {
-        {TASK_PROFILES, random_levels},
-        {TASK_LEVELS, random_levels},
-        {TASK_MEDIA, true},
-        {TASK_CROSS, plan->cross_plane},
-        {TASK_INCIDENT, plan->wave_side >= 0 && may_fail(self, true)},
-        {TASK_CURRENTS, plan->buffers[BUFFER_CURRENTS].stride && !has_moving_current(self->model.setup)},
-        {TASK_STATES, plan->buffers[BUFFER_STATES].stride},
-        {TASK_START, true}};
+    } tasks[] = {{TASK_PROFILES, random_levels},
+                 {TASK_LEVELS, random_levels},
+                 {TASK_MEDIA, true},
+                 {TASK_CROSS, plan->cross_plane},
+                 {TASK_INCIDENT, plan->wave_side >= 0 && may_fail(self, true)},
+                 {TASK_CURRENTS, plan->buffers[BUFFER_CURRENTS].stride && !self->plan.currents_move},
+                 {TASK_STATES, plan->buffers[BUFFER_STATES].stride},
+                 {TASK_START, true}};
     self->count = count;
     TRY(send_members(self, failed, error));
     if (may_fail(self, true) || may_fail(self, false))

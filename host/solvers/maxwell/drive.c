@@ -126,7 +126,7 @@ ms_status prepare_drive(maxwell_batch *self, step_run run, ms_error *error)
     if (sent == BUFFER_INSTANTS)
         TRY(run_batch_task(self, (yee_task){TASK_DRIVE, run.count + 1, .columns = plan->channel_count},
                            error));
-    if (!run.count || !has_moving_current(self->model.setup))
+    if (!run.count || !self->plan.currents_move)
         return MS_OK;
     yee_task currents = task_for(plan, TASK_CURRENTS);
     currents.time = self->instants[1].middle;
@@ -140,7 +140,7 @@ bool may_fail(const maxwell_batch *self, bool loading)
     return loading ? buffers[BUFFER_LEVELS].stride || buffers[BUFFER_STATES].stride ||
                          buffers[BUFFER_CURRENTS].stride ||
                          (self->plan.wave_side >= 0 && is_sampled(self->model.setup))
-                   : buffers[BUFFER_DRIVE].stride || has_moving_current(self->model.setup);
+                   : buffers[BUFFER_DRIVE].stride || self->plan.currents_move;
 }
 
 /* The host does the member's work again, to find the place. */
@@ -151,7 +151,7 @@ static ms_status explain_member(maxwell_batch *self, int member, const even_step
     for (long long n = 0; steps && n < steps->count; n++) {
         const yee_instant instant = instant_of(nth_step(steps, n));
         TRY(as_failed_solution(check_channels(self, &instant, error), error));
-        if (has_moving_current(self->model.setup))
+        if (self->plan.currents_move)
             TRY(as_failed_solution(check_currents(&self->model, instant.middle, error), error));
     }
     return FAIL(error, MS_SOLUTION_FAILED,

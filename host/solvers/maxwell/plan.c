@@ -46,7 +46,7 @@ bool is_random_buffer(const problem *setup, int which)
                                       : levels || states || shapes || waveforms; /* the code */
 }
 
-bool has_moving_current(const problem *setup)
+static bool has_moving_current(const problem *setup)
 {
     bool moving = false;
     for (int n = 0; n < setup->waves.source_count; n++)
@@ -127,6 +127,7 @@ yee_plan outline_plan(const problem *setup, const compute_choice *compute, commu
                      .frequencies = setup->output.frequency_count,
                      .frequency_stride =
                          divide_up(setup->output.frequency_count, CACHE_LINE / 4) * (CACHE_LINE / 4),
+                     .currents_move = has_moving_current(setup),
                      .wave_side = wave ? wave->side : -1};
     lay_out_planes(setup, may_cross, &plan);
     for (int side = 0; side < 4; side++) {
@@ -142,7 +143,7 @@ yee_plan outline_plan(const problem *setup, const compute_choice *compute, commu
         MARCH_BYTES /
         ((double)(plan.records + plan.channel_count + 4 * plan.frequency_stride) * sizeof(double));
     plan.longest_march =
-        !is_sampled(setup) || has_moving_current(setup) ? 1 : (int)fmax(1, fmin(fitting, LONGEST_MARCH));
+        !is_sampled(setup) || plan.currents_move ? 1 : (int)fmax(1, fmin(fitting, LONGEST_MARCH));
     plan.halos = halos_of(&plan, node_partition(setup, comm));
     if (setup->uncertainty.method == METHOD_CHAOS)
         plan.bands =
@@ -181,7 +182,7 @@ void size_buffers(const problem *setup, bool with_sums, yee_plan *plan)
         [BUFFER_SPARE] = {plan->fields.numbers * real, OWN | (with_sums ? 0 : SEEN)},
         [BUFFER_COEFFICIENTS] = {plan->coefficients.numbers * real,
                                  OWN | (plan->cross_part_plane ? SEEN : 0)},
-        [BUFFER_CODE] = {random_code || has_moving_current(setup)
+        [BUFFER_CODE] = {random_code || plan->currents_move
                              ? setup->conditions.code_length * sizeof(instruction)
                              : 0,
                          SEEN | (random_code ? OWN : SHARED)},

@@ -8,9 +8,6 @@
 /* Tells whether a buffer differs from sample to sample, so that the back end must evaluate it. */
 bool is_random_buffer(const problem *setup, int which);
 
-/* Tells whether a distributed current is no product, so that its shape must be evaluated at every step. */
-bool has_moving_current(const problem *setup);
-
 /* Returns the ranks that share the grid. Samples are never split, so for them it is NULL. */
 communicator *grid_communicator(const problem *setup, const compute_choice *compute);
 

@@ -197,5 +197,5 @@ ms_status evaluate_tables(maxwell_model *model, bool first, arena *memory, ms_er
         TRY(check_incident_medium(model, error));
     if (first)
         choose_field_units(model);
-    return has_moving_current(setup) ? MS_OK : check_currents(model, 0, error);
+    return model->view.plan.currents_move ? MS_OK : check_currents(model, 0, error);
 }

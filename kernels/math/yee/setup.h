@@ -170,7 +170,7 @@ KERNEL_FN lane current_shape(const yee_memory *memory, int member, int current, 
                        splat(0));
 }
 
-/* TASK_CURRENTS */
+/* TASK_CURRENTS: a shape is cut off below 2^-60 of its size. */
 KERNEL_FN bool fill_currents(const yee_memory *memory, double time, int member, int row, int column)
 {
     const yee_plan *plan = &memory->plan;
@@ -180,8 +180,7 @@ KERNEL_FN bool fill_currents(const yee_memory *memory, double time, int member, 
         const mask in_range = lane_less(lane_abs(value), splat(plan->largest));
         good &= !any_of(lane_less(splat(0), lane_select(in_range, splat(0), splat(1))));
         store_number(plan, buffer_of(memory, BUFFER_CURRENTS, member),
-                     site_offset(&plan->currents, n, column, row),
-                     flush_to_zero(value, splat(plan->single ? 0x1p60 : 0x1p-200)));
+                     site_offset(&plan->currents, n, column, row), flush_to_zero(value, splat(0x1p60)));
     }
     return good;
 }
@@ -194,12 +193,13 @@ KERNEL_FN bool start_fields(const yee_memory *memory, int member, int row, int c
     const double *states = (const double *)buffer_of(memory, BUFFER_STATES, member);
     for (int plane = 0; plane < plan->fields.planes; plane++)
         for (int mode = 0; mode < plan->fields.modes; mode++)
-            store_number(
-                plan, buffer_of(memory, BUFFER_FIELDS, member),
-                site_offset(&plan->fields, plane, column, row) + mode * plan->fields.mode_stride,
-                plane < YEE_COMPONENTS && mode == 0
-                    ? load(states + site_offset(&plan->states, plane, column, row)) / plan->units[plane] + 0.0
-                    : splat(0));
+            store_number(plan, buffer_of(memory, BUFFER_FIELDS, member),
+                         site_offset(&plan->fields, plane, column, row) + mode * plan->fields.mode_stride,
+                         plane < YEE_COMPONENTS && mode == 0
+                             ? load(states + site_offset(&plan->states, plane, column, row)) *
+                                       plan->inverse_units[plane] +
+                                   0.0
+                             : splat(0));
     return true;
 }
 
