@@ -10,6 +10,7 @@ import json
 import os
 import re
 import subprocess
+import sys
 import tempfile
 from collections import Counter
 from collections.abc import Iterable
@@ -19,6 +20,7 @@ from typing import Any
 
 from common import ROOT, print_table
 
+STEPS, SAMPLE_STEPS, FEW_SAMPLES = 4, 99, 2
 MEANINGS = {
     "launches": "Launches",
     "blocks_per_launch": "Blocks per launch",
@@ -28,6 +30,7 @@ MEANINGS = {
     "fills": "Fills",
     "allocations": "Allocations",
     "copied_bytes": "Bytes copied",
+    "host_bytes": "Of those, to or from the host",
     "filled_bytes": "Bytes filled",
     "kernel_bytes": "Bytes that our kernels read or write",
 }
@@ -41,6 +44,9 @@ class Cost:
     cells: int
     totals: dict[str, float]
     kernels: dict[str, dict[str, float]]
+    bytes_per_cell_and_step: float
+    """All that kernels, copies and fills read or write on the device."""
+    host_bytes_per_further_sample: float | None = None
 
 
 def kernel_names(module: Path, offsets: Iterable[str]) -> list[str]:
@@ -51,22 +57,34 @@ def kernel_names(module: Path, offsets: Iterable[str]) -> list[str]:
     return [re.sub(r"^void |\([^()]*\)|&", "", name) for name in names]
 
 
-def count_run(
-    build: Path, arguments: list[str], steps: int
-) -> tuple[dict[str, Any], Counter[tuple[str, str]]]:
+def run(build: Path, arguments: list[str], folder: Path, environment: dict[str, str]) -> dict[str, Any]:
+    command = [str(build / "machstem"), "run", *arguments, "-o", str(folder / "run"), "--quiet"]
+    command += ["--set=output.picture=false", "--set=output.every=null", "--set=output.times=null"]
+    process = subprocess.run(
+        command, env=os.environ | environment, capture_output=True, text=True, check=False
+    )
+    if process.returncode:
+        sys.stderr.write(process.stderr)
+        raise SystemExit(process.returncode)
+    summary: dict[str, Any] = json.loads((folder / "run/summary.json").read_text())
+    return summary
+
+
+def summary_on_cpu(build: Path, arguments: list[str], steps: int) -> dict[str, Any]:
+    with tempfile.TemporaryDirectory() as folder:
+        return run(build, [*arguments, "--backend=cpu", f"--max-steps={steps}"], Path(folder), {})
+
+
+def count_run(build: Path, arguments: list[str]) -> tuple[dict[str, Any], Counter[tuple[str, str]]]:
     """The summary of a run, and its counts by kernel and kind. Those that belong to no kernel are under ""."""
     module = build / "lib/libgpu_trace.so"
     if not module.exists():
         raise SystemExit(f"{module} is missing. tools/test builds it, given GCC and a CUDA toolkit.")
     with tempfile.TemporaryDirectory() as folder:
-        report, output = Path(folder) / "report.json", Path(folder) / "run"
-        command = [str(build / "machstem"), "run", *arguments, "-o", str(output), "--backend=cuda", "--quiet"]
-        command += [f"--max-steps={steps}", "--set=output.picture=false"]
-        command += ["--set=output.every=null", "--set=output.times=null"]
-        simulated = os.environ | {"MACHSTEM_CUDA_MODULE": str(module), "GPU_SIM_REPORT": str(report)}
-        if status := subprocess.run(command, env=simulated, check=False).returncode:
-            raise SystemExit(status)
-        summary, raw = json.loads((output / "summary.json").read_text()), json.loads(report.read_text())
+        report = Path(folder) / "report.json"
+        simulated = {"MACHSTEM_CUDA_MODULE": str(module), "GPU_SIM_REPORT": str(report)}
+        summary = run(build, [*arguments, "--backend=cuda"], Path(folder), simulated)
+        raw = json.loads(report.read_text())
     kernels = raw.pop("kernels")
     counts = Counter({("", kind): count for kind, count in raw.items()})
     for name, kernel in zip(kernel_names(module, kernels), kernels.values(), strict=True):
@@ -74,14 +92,35 @@ def count_run(
     return summary, counts
 
 
-def measure(build: Path, arguments: list[str], steps: int) -> Cost:
+def further_host_bytes(build: Path, arguments: list[str]) -> float | None:
+    """The difference of two short runs, which leaves out what is copied only once. The host can work on no more
+    than it sends and receives."""
+    (few, before), (more, after) = (
+        count_run(
+            build,
+            [
+                *arguments,
+                "--set=uncertainty.indices=null",
+                f"--set=uncertainty.samples={count}",
+                "--max-steps=1",
+            ],
+        )
+        for count in (FEW_SAMPLES, 2 * FEW_SAMPLES)
+    )
+    added = more["samples"] - few["samples"]
+    return (after["", "host_bytes"] - before["", "host_bytes"]) / added if added else None
+
+
+def measure(build: Path, arguments: list[str], steps: int | None) -> Cost:
     """A step's cost is the difference of two runs, which leaves out set-up and frames. A sample's cost is its share
-    of a whole run of so many steps, since samples may share their launches."""
-    summary, counts = count_run(build, arguments, steps + 1)
-    if samples := summary.get("samples"):
-        unit, units, steps = "sample", samples, summary["steps"]
+    of a whole run of so many steps, since samples may share their launches. The CPU finds when that run ends."""
+    if samples := summary_on_cpu(build, arguments, 1).get("samples"):
+        end = summary_on_cpu(build, arguments, (steps or SAMPLE_STEPS) + 1)["time"]
+        summary, counts = count_run(build, [*arguments, f"--set=time.end={end!r}"])
+        unit, units, steps = "sample", summary["samples"], summary["steps"]
     else:
-        first, start = count_run(build, arguments, 1)
+        first, start = count_run(build, [*arguments, "--max-steps=1"])
+        summary, counts = count_run(build, [*arguments, f"--max-steps={(steps or STEPS) + 1}"])
         counts.subtract(start)
         unit, steps = "step", summary["steps"] - first["steps"]
         if not (units := steps):
@@ -100,17 +139,28 @@ def measure(build: Path, arguments: list[str], steps: int) -> Cost:
         for name in sorted(names, key=lambda name: (-counts[name, "kernel_bytes"], name))
         if counts[name, "launches"]
     }
-    return Cost(unit, steps, summary["cells"], figures(names, MEANINGS), kernels)
+    totals = figures(names, MEANINGS)
+    # A copy within the device both reads and writes.
+    moved = (
+        totals["kernel_bytes"] + totals["filled_bytes"] + 2 * totals["copied_bytes"] - totals["host_bytes"]
+    )
+    updates = summary["cells"] * (max(1, steps) if samples else 1)
+    further = further_host_bytes(build, arguments) if samples else None
+    return Cost(unit, steps, summary["cells"], totals, kernels, moved / updates, further)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
     parser.add_argument("case", help="a file, or the name of an installed case")
     parser.add_argument("--build", type=Path, default=ROOT / "build")
-    parser.add_argument("--steps", type=int, default=4, help="how many steps to count, after the first")
+    parser.add_argument(
+        "--steps",
+        type=int,
+        help=f"how many steps to count, after the first ({STEPS}; for samples {SAMPLE_STEPS})",
+    )
     parser.add_argument("--json", action="store_true")
     options, for_run = parser.parse_known_args()
-    if options.steps < 1:
+    if options.steps is not None and options.steps < 1:
         parser.error("--steps must be at least 1")
     cost = measure(options.build.resolve(), [options.case, *for_run], options.steps)
     if options.json:
@@ -121,10 +171,13 @@ def main() -> None:
         return f"{value:.0f}" if value >= 1000 else f"{value:.3g}"
 
     each = "Each step" if cost.unit == "step" else f"Each sample of {cost.steps} steps"
-    print_table(
-        [f"{each}, on {cost.cells} cells", "Count"],
-        [[MEANINGS[kind], number(count)] for kind, count in cost.totals.items()],
-    )
+    rows = [[MEANINGS[kind], number(count)] for kind, count in cost.totals.items()]
+    rows.append(["Bytes of device memory traffic for a cell and step", number(cost.bytes_per_cell_and_step)])
+    if cost.host_bytes_per_further_sample is not None:
+        rows.append(
+            ["Bytes to or from the host for each further sample", number(cost.host_bytes_per_further_sample)]
+        )
+    print_table([f"{each}, on {cost.cells} cells", "Count"], rows)
     rows = [[f"`{name}`", *map(number, kernel.values())] for name, kernel in cost.kernels.items()]
     print_table(["Kernel", "Launches", "Blocks per launch", "Bytes"], rows)
 

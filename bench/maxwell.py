@@ -24,22 +24,22 @@ def beside_meep(program: Path, rounds: int) -> None:
         summary = run(program, CASE, f"--set grid.cells=[400,100] {sampled('sobol', 256)} {options}")
         return float(summary["cells"] * summary["rhs_evaluations"] / summary["wall_seconds"])
 
-    def meep(figure: int) -> float:
-        command = [str(ROOT / "bench/meep_cavity.py"), "4", str(STEPS)]
-        return float(
-            subprocess.run(command, check=True, capture_output=True, text=True).stdout.split()[figure]
-        )
+    def meep(media: str, figure: int) -> float:
+        command = [str(ROOT / "bench/meep_cavity.py"), "4", str(STEPS), media]
+        lines = subprocess.run(command, check=True, capture_output=True, text=True).stdout.splitlines()
+        return float(next(line for line in lines if line[:1].isdigit()).split()[figure])
 
     contenders = {
-        "Meep, with set-up": partial(meep, 1),
-        "Meep, stepping alone": partial(meep, 0),
-        "Machstem, the whole run": partial(ours, ""),
+        "Meep, averaged, stepping alone": partial(meep, "averaged", 0),
+        "Meep, averaged, with set-up": partial(meep, "averaged", 1),
+        "Meep, a staircase, stepping alone": partial(meep, "staircase", 0),
+        "Machstem, averaged, the whole run": partial(ours, ""),
         "in single precision": partial(ours, "--precision single"),
     }
-    results = by_turns(contenders, "Meep, with set-up", rounds)
+    results = by_turns(contenders, "Meep, averaged, stepping alone", rounds)
     print_table(
         ["Sampling", "Million cell updates a second", "Against the first"],
-        ([name, f"{rate / 1e6:.0f}", f"{ratio:.1f}"] for name, (rate, ratio) in results.items()),
+        ([name, f"{rate / 1e6:.0f}", f"{ratio:.2f}"] for name, (rate, ratio) in results.items()),
     )
 
 

@@ -19,6 +19,7 @@ BENCHMARKS = [
     "long_runs",
     "published_costs",
     "maxwell",
+    "spectra",
     "random_inputs",
     "multilevel",
     "kdv",

@@ -41,11 +41,11 @@ def error_against_time(program: Path, rounds: int) -> None:
             [f"--set uncertainty.degree={n} --set uncertainty.projection={rule}"],
         )
         for n, rule in [
-            (3, "inverse"),
-            (5, "inverse"),
-            (10, "inverse"),
-            (15, "inverse"),
+            (3, "normal"),
             (5, "normal"),
+            (10, "normal"),
+            (15, "normal"),
+            (5, "inverse"),
             (5, "direct"),
         ]
     ]

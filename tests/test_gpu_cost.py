@@ -30,13 +30,15 @@ BUDGETS = {
     "compact": (7, 0, 1, 1, 0, 0, 320, 130_000, 2.1),
     "euler-3d": (8, 0, 1, 1, 0, 0, 690, 610_000, 6.2),
     "scalar": (8, 0, 1, 1, 0, 0, 280, 30_000, 2.6),
-    "chaos": (9, 0, 1, 3, 0, 0, 4100, 330_000, 17),
-    "periodic-chaos": (9, 0, 1, 2, 0, 0, 3800, 360_000, 17),
-    "maxwell-samples": (1.1, 0, 0.45, 0.66, 0.43, 0.89, 150_000, 190_000, 24),
-    "euler-samples": (6, 0, 1.8, 2.4, 0.19, 2.6, 7500, 40_000, 9),
-    "kdv-samples": (0.71, 0.62, 0.22, 0.31, 0.25, 0.37, 9300, 48_000, 56),
+    "chaos": (9, 0, 1, 3, 0, 0, 4400, 440_000, 12),
+    "periodic-chaos": (9, 0, 1, 2, 0, 0, 3900, 440_000, 12),
+    "maxwell-samples": (0.39, 0, 0.22, 0.44, 0.34, 0.76, 150_000, 110_000, 39),
+    "euler-samples": (3.6, 0, 1, 1.7, 0.095, 1.3, 7600, 40_000, 14),
+    "kdv-samples": (0.41, 0.36, 0.13, 0.19, 0.13, 0.19, 9600, 50_000, 95),
     "line": (8, 0, 1, 1, 0, 0, 320, 13_000, 1.3),
-    "maxwell": (7, 0, 1, 2, 0, 0, 910, 23_000, 3.2),
+    "maxwell": (7, 0, 1, 2, 0, 0, 880, 19_000, 1),
+    "open-samples": (2, 0, 0.86, 2.4, 2.2, 4, 300_000, 220_000, 11),
+    "open": (8, 0, 1, 4, 0, 0, 2700, 110_000, 1.2),
     "kdv": (11, 10, 1, 2, 0, 0, 200, 16_000, 1),
     "corrector": (9, 8, 1, 2, 0, 0, 1500, 15_000, 1),
     "radau": (23, 2, 5, 8, 0, 0, 200, 73_000, 1),
@@ -161,3 +163,34 @@ def test_the_machine_code_of_the_default_scheme(
     assert (
         900 < kernel.counts["single"] < kernel.issue_slots <= most_slots
     )  # the arithmetic alone takes about 950
+
+
+def test_maxwell_s_samples_stay_on_the_device(machstem, traced):
+    """Everything that a sample can have is random here, so the device must make it."""
+
+    def cost(cells, steps):
+        description = case(
+            "random-interfaces",
+            equation={"level_set": "0.75*(x - inner/100)^2 + 12*(y - 0.5)^2 - 1.5"},
+            grid={"cells": cells},
+            initial={"Hx": "middle*x"},
+            uncertainty={"method": "sobol", "samples": 8, "degree": None},
+            time={"end": 9},
+            output={"fields": "Ez"},
+        )
+        return json.loads(
+            report(machstem, description, "--json", "--precision=single", f"--steps={steps}").stdout
+        )
+
+    small, large = cost([20, 10], 1), cost([100, 40], 63)
+    assert large["bytes_per_cell_and_step"] <= 16
+    assert large["host_bytes_per_further_sample"] == small["host_bytes_per_further_sample"]
+
+
+@pytest.mark.parametrize("architecture", ["sm_86", "sm_89"])
+def test_maxwell_s_tiles_do_not_spill_in_single_precision(machstem, architecture):
+    path = machstem.build / "kernels/cuda/yee_single.report"
+    if not path.exists() or f"'{architecture}'" not in path.read_text():
+        pytest.skip(f"this build has no code for {architecture}")
+    pattern = rf"entry function '\w*tile_kernel\w*' for '{architecture}'.*?(\d+) bytes spill stores"
+    assert re.findall(pattern, path.read_text(), re.DOTALL) == ["0"] * 4

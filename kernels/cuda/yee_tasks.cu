@@ -4,7 +4,7 @@
 #include "kernels/math/yee/setup.h"
 #include "kernels/math/yee/site_tasks.h"
 
-template <yee_task_kind kind> static __global__ void yee_task_kernel(const __grid_constant__ task_arguments a)
+KERNEL_FN void take_item(const task_arguments &a, yee_task_kind kind)
 {
     if (yee_item() >= a.items)
         return;
@@ -15,9 +15,15 @@ template <yee_task_kind kind> static __global__ void yee_task_kernel(const __gri
         atomicMax((unsigned long long *)buffer_of(&a.memory, BUFFER_FAILURES, member), kind + 1ULL);
 }
 
+/* Each task has a kernel of its own name, which profilers show. */
+#define KERNEL(kind)                                                                                         \
+    static __global__ void kind##_kernel(const __grid_constant__ task_arguments a) { take_item(a, kind); }
+LANE_TASKS(KERNEL)
+SITE_TASKS(KERNEL)
+
 #define LAUNCH(kind)                                                                                         \
     case kind:                                                                                               \
-        return launch_items(yee_task_kernel<kind>, stream, task_arguments{*memory, *task, 0},                \
+        return launch_items(kind##_kernel, stream, task_arguments{*memory, *task, 0},                        \
                             (size_t)task->rows * task->columns, task->members);
 
 cudaError_t launch_yee_task(const yee_memory *memory, cudaStream_t stream, const yee_task *task)

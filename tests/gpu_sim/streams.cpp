@@ -187,6 +187,7 @@ cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, cudaMemcpy
         return call.error;
     count("copies");
     count("copied_bytes", bytes);
+    count("host_bytes", kind == cudaMemcpyDeviceToDevice ? 0 : bytes);
     if (source == place::pinned)
         return send_pinned(to, from, bytes, stream);
     if (source == place::pageable) {
