@@ -173,6 +173,32 @@ def test_a_falling_or_curved_interface_is_treated_as_sampling_treats_it(machstem
     assert abs(chaos["Ez_variance"] - sobol["Ez_variance"]).max() < 0.1 * sobol["Ez_variance"].max()
 
 
+@pytest.mark.parametrize("polarisation", ["tm", "te"])
+def test_a_face_that_moves_by_less_than_a_cell_is_treated_as_sampling_treats_it(machstem, polarisation):
+    field = "Ez" if polarisation == "tm" else "Hz"
+    equation = {
+        "polarisation": polarisation,
+        "level_set": "x",
+        "interfaces": ["a"],
+        "media": [{}, {"epsilon": 4}],
+    }
+    sides = {"all": "wall", "bottom": "periodic", "top": "periodic"}
+    description = maxwell([100, 2], {field: "exp(-200*(x - 0.3)^2)"}, sides, 0.4, equation=equation)
+    chaos, sobol = (
+        machstem.run(description | {"uncertainty": uncertain(method, {"a": [0.501, 0.509]}, samples=256)})
+        for method in ("chaos", "sobol")
+    )
+    for name in (f"{field}_mean", f"{field}_variance"):
+        assert chaos[name] == pytest.approx(sobol[name], abs=5e-3 * abs(sobol[name]).max())
+
+
+def test_a_band_of_no_width_is_a_deterministic_interface(machstem):
+    """On a curved interface between unlike mu, this needs all of the averaged tensor."""
+    narrow = merged(small(interfaces=["0.07 + a/1e9", 0.3]), uncertainty={"degree": 2})
+    deterministic = machstem.run(merged(narrow, uncertainty=None, constants={"a": 0.07}))
+    assert machstem.run(narrow)["Hx_mean"] == pytest.approx(deterministic["Hx"], abs=1e-8)
+
+
 def test_the_variables_need_no_scaling(machstem):
     usual = small(interfaces=["a", 0.3])
     shifted = merged(

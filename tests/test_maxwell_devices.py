@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import assert_conserved, maxwell, merged, uncertain
+from support import assert_conserved, assert_same_bits, maxwell, merged, uncertain
 
 FIELDS = {"tm": ["Ez", "Hx", "Hy"], "te": ["Hz", "Ex", "Ey"]}
 PULSE = "exp(-((t - 1.5)/0.4)^2)*sin(2*pi*(t - 1.5))"
@@ -132,6 +132,19 @@ def test_a_seam_between_two_media_is_an_interface(machstem):
     assert np.roll(grating(0, [0.42], [glass, {}]), 5, axis=1) == pytest.approx(inside, abs=1e-13)
 
 
+def test_hoisting_a_level_set_s_profiles_changes_no_bit(machstem):
+    """There are more than can be hoisted. In the second run each depends on both axes."""
+    level_set = "x - sin(6*Y)/9 + cos(X)*exp(Y)/9 + tanh(X)*sin(6*Y) - cos(X)*erf(Y)/9"
+    description = maxwell(
+        [13, 9], {"Ez": "x*y"}, "wall", 0.2, equation=DISC | {"level_set": level_set, "interfaces": [0.5]}
+    )
+    hoisted, whole = (
+        machstem.run(description | {"constants": constants})
+        for constants in ({"X": "x", "Y": "y"}, {"X": "max(x, y - 9)", "Y": "max(y, x - 9)"})
+    )
+    assert_same_bits(hoisted, whole)
+
+
 @pytest.mark.parametrize("amplitude", [1e-25, 1e20])
 def test_sources_and_loss_work_in_any_units(machstem, amplitude):
     def lit(size, length, epsilon, mu):
@@ -197,7 +210,9 @@ CLOSED = {
         (with_source(plane_wave="t", periods=1, **{"from": "top"}), "an oblique wave needs the x axis to be periodic"),
         ({"equation": {"sources": [{"plane_wave": "t", "from": "top"}] * 2}}, "a case takes one plane wave"),
         ({"equation": {"sources": [{"current": "t"}] * 9}}, "the limit is 8 distributed currents"),
-        ({"equation": {"interfaces": [0.26]}}, "would start inside a scatterer, since the medium changes along the left side"),
+        ({"equation": {"interfaces": [0.26]}}, "would start inside a scatterer, since an interface touches the left side"),
+        ({"equation": {"level_set": "x", "interfaces": [0]}}, "an interface touches the left side"),
+        (with_source(plane_wave="t", periods=12, **{"from": "top"}), "each period needs more than 2 cells along x"),
         ({"equation": {"media": [{}, {"conductivity": 1}]}}, "the wave starts in media.1, which conducts"),
         ({"equation": {"media": [{}, {"epsilon": "1 + a"}]}} | random(), "the wave starts in media.1, which is random"),
         ({"equation": {"interfaces": ["a"]}} | random(a=[0.1, 0.3]), "inside a scatterer"),
@@ -282,6 +297,10 @@ SHEET = {"level_set": "x", "interfaces": ["0.5 + a/10"]}
         ({"equation": {"level_set": "abs(x - 0.51)", "interfaces": [0.001]}}, "give a thin film two interfaces"),
         ({"equation": {"level_set": "max(abs(x - 0.5), abs(y - 0.5))", "interfaces": [0.3]}}, None),
         ({"equation": {"interfaces": ["a", 0.055], "media": [{}] * 3}} | random(), "two interfaces cross"),
+        ({"equation": {"interfaces": [60]}}, "interfaces.0 is 60, which is outside the domain"),
+        ({"equation": SHEET} | random(a=[0, 6]), "interfaces.0 reaches 1.0"),
+        ({"equation": {"media": [{"conductivity": 1e4}, {}]}}, "the skin depth of media.0 is only 0.1"),
+        ({"output": {"spectra": {"frequencies": [1]}}, "initial": {"Ez": "x"}}, "include the power of the initial state"),
         (with_source(current="t*(x > 2)"), "sources.0 has no effect, since it is 0 throughout"),
         (with_source(at=[1, 0.5], current="t") | {"boundary": {"all": "wall"}}, "lies on a side that fixes the field"),
         ({"output": {"spectra": {"frequencies": [1]}}}, "the spectra are those of a signal that is cut off"),
@@ -300,3 +319,15 @@ def test_warnings(machstem, changes, warning):
         assert warning in results.process.stderr
     else:
         assert "warnings" not in results.summary
+
+
+def test_a_faint_resonance_that_is_cut_off_is_warned_of_until_the_run_goes_on(machstem):
+    """Two dense sheets make a cavity. With a trace of loss, no balance of the powers can give it away."""
+    sheet = {"epsilon": 400, "conductivity": 1e-5}
+    equation = {"level_set": "x", "interfaces": [0.25, 0.26, 0.76, 0.77], "media": [{}, sheet, {}, sheet, {}]}
+    sides = {"bottom": "periodic", "top": "periodic"}
+    spectra = {"spectra": {"from": 0.8, "to": 1.2, "count": 9}}
+    cavity = merged(LIT, equation=equation, grid={"cells": [100, 2]}, boundary=sides, output=spectra)
+    early = machstem.run(merged(cavity, time={"end": 60}))
+    assert "cut off" in early.summary["warnings"]
+    assert "cut off" not in machstem.run(merged(cavity, time={"end": 900}), resume=early).summary["warnings"]

@@ -44,7 +44,8 @@ def device(seed):
     )
     if wave_axis is not None:
         sources.append({"plane_wave": PULSE, "from": choose(SIDES[wave_axis])})
-        level_set = "0.4 - 4.8*x*(1 - x)*y*(1 - y)*(1 + a)"
+        level_set = "0.4 - 70*(x*(1 - x)*y*(1 - y))^2*(1 + a)"
+        cells[wave_axis] = max(cells[wave_axis], 20)
     inner = {"epsilon": "2 + a", "mu": choose([1, 3]), "conductivity": choose([0, 0, "4*b"])}
     return maxwell(
         cells,

@@ -1,5 +1,7 @@
 #include "host/equations/maxwell_sources.h"
 
+#include <limits.h>
+
 #include "host/case/separation.h"
 
 enum { MAX_SOURCES = 1000 };
@@ -26,8 +28,10 @@ static void read_plane_wave(case_reader *reader, node *entry, problem *setup, wa
     source->side =
         read_choice(reader, required_value(reader, entry, "from", "left"), side_names, 4, sizeof *side_names);
     const node *periods = find_key(entry, "periods");
-    source->periods =
-        periods ? read_integer(reader, periods, 0, (setup->grid.cells[1 - source->side / 2] - 1) / 2) : 0;
+    source->periods = periods ? read_integer(reader, periods, 0, INT_MAX / 2) : 0;
+    const int across = 1 - source->side / 2;
+    require(reader, !periods || 2 * source->periods < setup->grid.cells[across], periods,
+            "each period needs more than 2 cells along %s", axis_names[across]);
     reader->scope.no_random = NULL;
 }
 

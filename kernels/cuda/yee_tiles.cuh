@@ -68,7 +68,8 @@ template <bool crossed, bool general> struct tile_thread {
     real *own; /* its first site in shared memory */
     int column, first_row, count;
     unsigned marked[YEE_COMPONENTS] = {}, layered = 0, useful = 0;
-    real coefficients[most][YEE_COMPONENTS], losses[most][2], memories[most][4], fades_along_x[2];
+    real coefficients[most][YEE_COMPONENTS] = {}, losses[most][2] = {}, memories[most][4] = {},
+         fades_along_x[2] = {};
 
     __device__ __forceinline__ explicit tile_thread(const tile_arguments &arguments)
         : a(arguments), own((real *)block_memory + 1 + TILE_WIDTH + threadIdx.x)

@@ -188,7 +188,7 @@ static ms_status factor_groups(const maxwell_model *model, const interface_band 
     plan->bands.factors = factors += CACHE_LINE - (uintptr_t)factors % CACHE_LINE;
 #pragma omp parallel for num_threads(plan->threads)
     for (int n = 0; n < plan->bands.groups; n++)
-        for (int k = 0; k < plan->bands.group_sites; k++) {
+        for (int k = 0; plan->bands.list && k < plan->bands.group_sites; k++) {
             band_group site = plan->bands.list[n];
             site.column += k;
             if (site.column >= plan->fields.columns ||

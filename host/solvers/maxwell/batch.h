@@ -104,6 +104,9 @@ ms_status name_failed_member(const maxwell_batch *self, int member, const ms_err
 
 /* ---- spectra.c ---- */
 
+/* From this time on, the size of the fields tells whether the spectra are complete. */
+double late_time_of(const problem *setup);
+
 /* The first sends the phases of some steps whose drive is prepared. The second follows their march. */
 ms_status prepare_phases(maxwell_batch *self, step_run run, ms_error *error);
 ms_status transform_record(maxwell_batch *self, step_run run, ms_error *error);
@@ -123,11 +126,14 @@ enum {
     WARN_NARROW_BAND,
     WARN_BENT_LEVEL_SET,
     WARN_CROSSING,
+    WARN_OUTSIDE,
+    WARN_SKIN_DEPTH,
     WARN_IDLE_SOURCE,
     WARN_BANDS_MEET,
     WARN_WEAK_PULSE,
     WARN_RINGING,
-    WARN_IMBALANCE
+    WARN_IMBALANCE,
+    WARN_OTHER_SOURCES
 };
 
 /* Warns of what the grid cannot see. The model must have its tables, and is left with another sample bound.

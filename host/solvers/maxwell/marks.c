@@ -85,7 +85,8 @@ static double sign_of_wave(int side) { return (side % 2 ? -1 : 1) * (side / 2 ? 
 
 static double shape_of_wave(const wave_source *wave, const yee_lattice *lattice, int n)
 {
-    return cos(2 * M_PI * wave->periods * n / lattice->cells[1 - wave->side / 2]);
+    const int cells = lattice->cells[1 - wave->side / 2];
+    return cos(2 * M_PI * wave->periods * n / cells);
 }
 
 /* The trapezoidal rule along a side, over the nodes of the domain. */

@@ -5,7 +5,7 @@
 
 static const double max_contrast = 1e12, max_steps = 1e12;
 
-/* If only the interfaces are random, so many samples are searched for a crossing. */
+/* If only the interfaces are random, so many samples are searched for their ranges. */
 enum { SAMPLES_SEARCHED = 1024 };
 
 void bind_model(const maxwell_model *model, const double *values)
@@ -93,6 +93,8 @@ static ms_status widen_range(maxwell_model *model, int sample, media_range *rang
     model->crossing_sample = crossings ? sample : model->crossing_sample;
     for (int n = 0; n <= model->setup->media.interface_count; n++) {
         const double *own = media[n].properties;
+        model->end_ranges[n][0] = fmin(model->end_ranges[n][0], media[n].end);
+        model->end_ranges[n][1] = fmax(model->end_ranges[n][1], media[n].end);
         for (int k = OF_EPSILON; k <= OF_MU; k++) {
             range->least[k] = fmin(range->least[k], 1 / own[k]);
             range->most[k] = fmax(range->most[k], 1 / own[k]);
@@ -108,6 +110,8 @@ static ms_status scan_media(maxwell_model *model, const random_points *points, m
 {
     const problem *setup = model->setup;
     *range = (media_range){{INFINITY, INFINITY}, {0, 0}, 0};
+    for (int n = 0; n <= setup->media.interface_count; n++)
+        model->end_ranges[n][0] = model->end_ranges[n][1] = NAN;
     if (!points)
         return widen_range(model, -1, range, error);
     bool random_media = false, random_ends = false;
@@ -115,7 +119,7 @@ static ms_status scan_media(maxwell_model *model, const random_points *points, m
          layer <= setup->media.layers + setup->media.interface_count; layer++) {
         random_media |=
             random_variable_in(setup, layer->mu, 0) >= 0 || random_variable_in(setup, layer->epsilon, 0) >= 0;
-        random_ends |= setup->media.interface_count > 1 && random_variable_in(setup, layer->end, 0) >= 0;
+        random_ends |= random_variable_in(setup, layer->end, 0) >= 0;
     }
     const int all = setup->uncertainty.samples, count = random_media             ? all
                                                         : !random_ends           ? 1
@@ -155,7 +159,8 @@ ms_status make_model(const problem *setup, const compute_choice *compute, const 
     TRY(check_lattice_sides(setup, error));
     instruction *code = arena_allocate(memory, (size_t)setup->conditions.code_length, sizeof *code);
     yee_medium *media = arena_allocate(memory, (size_t)setup->media.interface_count + 1, sizeof *media);
-    if (!code || !media)
+    double(*ends)[2] = arena_allocate(memory, (size_t)setup->media.interface_count + 1, sizeof *ends);
+    if (!code || !media || !ends)
         return OUT_OF_MEMORY(error);
     memcpy(code, setup->conditions.code, (size_t)setup->conditions.code_length * sizeof *code);
     *model = (maxwell_model){.setup = setup,
@@ -163,6 +168,7 @@ ms_status make_model(const problem *setup, const compute_choice *compute, const 
                              .code = code,
                              .epsilon_unit = 1,
                              .mu_unit = 1,
+                             .end_ranges = ends,
                              .crossing_sample = -1,
                              .idle_source = -1};
     media_range range;

@@ -16,9 +16,11 @@ typedef struct {
     double epsilon_unit, mu_unit;
     double speed, slowest_speed; /* bounds for any wave in any sample */
     double frequency;            /* an angular one, typical of the sources, the sides and the initial state */
-    bool may_cross;              /* whether mu differs among the media, which gives Kxy */
-    int crossing_sample;         /* the first in which two interfaces cross, or -1 */
-    int idle_source;             /* one that is always 0, or -1 */
+    double (*end_ranges)[2];     /* of each interface's level, over the samples that were searched */
+    bool has_initial_field;
+    bool may_cross;      /* whether mu differs among the media, which gives Kxy */
+    int crossing_sample; /* the first in which two interfaces cross, or -1 */
+    int idle_source;     /* one that is always 0, or -1 */
 } maxwell_model;
 
 /* ---- model.c ---- */

@@ -129,7 +129,9 @@ static double size_of_states(maxwell_model *model)
 void choose_field_units(maxwell_model *model)
 {
     yee_plan *plan = &model->view.plan;
-    double size = fmax(size_of_states(model), size_of_sources(model));
+    double size = size_of_states(model);
+    model->has_initial_field = size > 0;
+    size = fmax(size, size_of_sources(model));
     for (int side = 0; side < 4; side++)
         size = is_driven_side(model->setup, side) ? fmax(size, size_of_side(model, side)) : size;
     for (int k = 0; k < YEE_COMPONENTS && size > 1e-150; k++)

@@ -298,7 +298,13 @@ static ms_status resume(solver *base, double time, ms_error *error)
 {
     maxwell_solver *self = (maxwell_solver *)base;
     self->time = time;
-    if (self->batch.plan.frequencies)
+    const yee_plan *plan = &self->batch.plan;
+    /* If the end has moved, what was late no longer is. */
+    for (int n = 0; plan->frequencies && time < late_time_of(base->setup) && n < plan->records; n++)
+        ((double *)host_buffer(
+            &self->batch, BUFFER_TRANSFORMS,
+            0))[(ptrdiff_t)n * transform_length(plan) + 2 * (ptrdiff_t)plan->frequencies + PEAK_LATE] = 0;
+    if (plan->frequencies)
         TRY(send_buffer(&self->batch, BUFFER_TRANSFORMS, error));
     return restore_batch(&self->batch, error);
 }

@@ -152,8 +152,8 @@ static ms_status check_incident_medium(const maxwell_model *model, ms_error *err
     site_before_wave(plan, true, bad[0], at);
     return FAIL_AT(
         error, plane_wave_of(model->setup)->given,
-        "the wave would start inside a scatterer, since the medium changes along the %s side, near %s; move "
-        "that side away",
+        "the wave would start inside a scatterer, since an interface touches the %s side, near %s; move that "
+        "side away",
         side_names[plan->wave_side],
         describe_point(&model->setup->points, role_of(&plan->lattice, EZ, at[0], at[1]).place).text);
 }

@@ -30,6 +30,38 @@ static void warn_of_resolution(const maxwell_model *model, warning_list *warning
              "for at least %d "
              "and better 20",
              frequency, floor(10 * cells) / 10, LEAST_CELLS_PER_WAVELENGTH);
+    for (int n = 0; n <= setup->media.interface_count && setup->media.interface_count; n++) {
+        const medium *layer = &setup->media.layers[n];
+        const double depth = 1 / sqrt(M_PI * frequency * value_at(model, layer->mu, 0, 0, 0) *
+                                      value_at(model, layer->conductivity, 0, 0, 0));
+        if (depth < width)
+            warn(warnings, WARN_SKIN_DEPTH, -1,
+                 "the skin depth of media.%d is only %.2g cells, so its surface is right only to about a "
+                 "cell; trust neither what it absorbs nor "
+                 "the effect of a smaller tolerance",
+                 n, depth / width);
+    }
+}
+
+/* An interface beyond the levels of the domain is lost, and its medium fills the layers behind the sides. */
+static void warn_of_lost_interfaces(const maxwell_model *model, warning_list *warnings)
+{
+    const yee_layout *layout = &model->view.plan.levels;
+    double lowest = INFINITY, highest = -INFINITY;
+    for (int row = 0; row < layout->rows; row++)
+        for (int column = 0; column < layout->columns; column++) {
+            const double level =
+                ((const double *)model->view.buffers[BUFFER_LEVELS])[site_offset(layout, 0, column, row)];
+            lowest = fmin(lowest, level);
+            highest = fmax(highest, level);
+        }
+    for (int n = 0; n < model->setup->media.interface_count; n++) {
+        const double *ends = model->end_ranges[n];
+        if (ends[0] < lowest || ends[1] > highest)
+            warn(warnings, WARN_OUTSIDE, -1,
+                 "interfaces.%d %s %g, which is outside the domain, where the level set goes from %g to %g",
+                 n, ends[0] < ends[1] ? "reaches" : "is", ends[ends[0] >= lowest], lowest, highest);
+    }
 }
 
 /* A node's level, and that of its neighbours on either side along each axis. */
@@ -140,11 +172,12 @@ static void warn_of_sources(const maxwell_model *model, warning_list *warnings)
     for (int n = 0; n < setup->waves.source_count; n++) {
         const wave_source *source = &setup->waves.sources[n];
         bool on_wall = false;
-        for (int side = 0; side < 4 && source->kind == SOURCE_LINE; side++)
+        for (int side = 0; side < 4 && source->kind == SOURCE_LINE; side++) {
+            const int axis = side / 2;
+            const double wall = coordinate_at(lattice, axis, side % 2 * lattice->cells[axis]);
             on_wall |= lattice->sides[side] == SIDE_FIXED &&
-                       fabs(source->at[side / 2] -
-                            coordinate_at(lattice, side / 2, side % 2 * lattice->cells[side / 2])) <
-                           1e-6 * lattice->nodes.width[side / 2];
+                       fabs(source->at[axis] - wall) < 1e-6 * lattice->nodes.width[axis];
+        }
         if (on_wall || n == model->idle_source)
             warn(warnings, WARN_IDLE_SOURCE, -1, "sources.%d has no effect, since it %s", n,
                  on_wall ? "lies on a side that fixes the field" : "is 0 throughout the domain and the run");
@@ -156,6 +189,7 @@ ms_status warn_of_grid(const maxwell_model *model, warning_list *warnings, ms_er
     const problem *setup = model->setup;
     warn_of_resolution(model, warnings);
     warn_of_sources(model, warnings);
+    warn_of_lost_interfaces(model, warnings);
     if (model->crossing_sample >= 0)
         warn(warnings, WARN_CROSSING, model->crossing_sample,
              "two interfaces cross, and the medium between them then vanishes");

@@ -71,6 +71,7 @@ KERNEL_FN bool is_in_incident_medium(const yee_memory *memory, int member, int c
         return true;
     int index[2];
     site_before_wave(plan, true, column, index);
+    index[plan->wave_side / 2] += plan->wave_side % 2 ? -1 : 1;
     const cell_means means = means_at(memory, member, EZ, index[0], index[1]);
     bool same = true;
     unrolled_for (int k = 0; k < PROPERTY_COUNT; k++)
