@@ -33,7 +33,7 @@ RANDOM_CASES = {
         CAVITY,
         equation={"level_set": "x + a*y", "interfaces": [0.3, 0.6], "media": [{"epsilon": "1 + b"}, {"mu": 2}, {}]},
         initial={"Hy": "b*x"},
-        boundary={"right": [{"type": "wall"}, {"where": "y > b", "Ez": "sin(9*a*t)"}]},
+        boundary={"right": [{"type": "wall"}, {"where": "y > b", "Ez": "9*a*t/(1 + 9*t^2)"}]},
     ),
     "periodic in x": merged(CAVITY, equation={"interfaces": ["a", "b + 0.1"]}, boundary=SIDES | {"top": {"Ez": "t"}}),
     "periodic": merged(CAVITY, equation={"interfaces": ["a", "b + 0.1"]}, boundary={"all": "periodic"}),

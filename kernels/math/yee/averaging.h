@@ -153,7 +153,9 @@ KERNEL_FN cell_means means_at(const yee_memory *memory, int member, int componen
     const yee_medium *media = (const yee_medium *)buffer_of(memory, BUFFER_MEDIA, member);
     const double *levels = (const double *)buffer_of(memory, BUFFER_LEVELS, member);
     const int to_seam = plan->lattice.cells[0] - column;
-    return (has_period(&plan->lattice, 0) && to_seam >= 0 && to_seam < LANES) ||
+    const bool below_lattice =
+        component == HX && row == 0; /* where a lane round the seam would leave the table */
+    return (has_period(&plan->lattice, 0) && to_seam >= 0 && to_seam < LANES && !below_lattice) ||
                    (has_period(&plan->lattice, 1) && row == plan->lattice.cells[1])
                ? means_on_seam(plan, media, levels, component, column, row)
                : means_of(media, plan->media, shape_at(plan, levels, component, column, row));
