@@ -308,3 +308,34 @@ def test_bad_input(machstem, changes, complaint):
     assert complaint in machstem("check", machstem.save(description), code=2).stderr
     results = machstem.run(description, code=2)
     assert complaint in results.process.stderr and not results.directory.exists()
+
+
+def test_an_oblique_wave_keeps_its_angle_on_the_coarser_grids(machstem, plain_build):
+    """No formula names y, but the domain's width sets the angle, so that axis must not grow."""
+    equation = {
+        "level_set": "x",
+        "interfaces": [0.5],
+        "media": [{}, {"epsilon": "a"}],
+        "sources": [{"plane_wave": "exp(-(t/3 - 4)^2)*sin(2*pi*t)", "from": "left", "periods": 1}],
+    }
+    sides = {"all": "periodic", "left": "absorbing", "right": "absorbing"}
+    description = maxwell(
+        [48, 50],
+        {},
+        sides,
+        30,
+        equation=equation,
+        grid={"y": [0, 2]},
+        output={"spectra": {"frequencies": [1]}},
+    )
+    results = machstem.run(
+        description | {"uncertainty": uncertain("multilevel", {"a": [2.2, 2.3]}, tolerance=0.01)}
+    )
+    normal, refracted = np.sqrt(1 - 0.25), np.sqrt(2.25 - 0.25)
+    fresnel = ((normal - refracted) / (normal + refracted)) ** 2
+    assert results.spectra["reflectance_mean"] == pytest.approx([fresnel], abs=0.01)
+    named = machstem.run(
+        merged(description, equation={"level_set": "x + 0*y"})
+        | {"uncertainty": uncertain("multilevel", {"a": [2.2, 2.3]}, tolerance=0.01)}
+    )
+    assert results.spectra["reflectance_mean"] == named.spectra["reflectance_mean"]

@@ -154,6 +154,15 @@ bool is_periodic(const problem *setup, int axis)
     return side.count && setup->conditions.entries[side.first].kind == CONDITION_PERIODIC;
 }
 
+bool is_invariant(const problem *setup, int axis)
+{
+    bool invariant = is_periodic(setup, axis) && !setup->initial_file &&
+                     !formula_uses(setup, (formula){0, setup->conditions.code_length}, 1U << axis);
+    for (int n = 0; n < setup->waves.source_count; n++)
+        invariant &= setup->waves.sources[n].kind != SOURCE_LINE && !setup->waves.sources[n].periods;
+    return invariant;
+}
+
 bool formula_uses(const problem *setup, formula value, unsigned variables)
 {
     bool uses = false;

@@ -212,6 +212,9 @@ ms_status path_in_case(const problem *setup, const node *name, file_path *path, 
 
 bool is_periodic(const problem *setup, int axis);
 
+/* Tells whether nothing varies along an axis, as across a stack of layers. */
+bool is_invariant(const problem *setup, int axis);
+
 /* Whether a formula reads any of the variables in a mask. */
 bool formula_uses(const problem *setup, formula value, unsigned variables);
 enum {

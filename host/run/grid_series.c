@@ -9,21 +9,6 @@
 /* No grid has fewer cells than this along an axis that is halved. */
 enum { MIN_CELLS = 4 };
 
-static bool has_line_current(const problem *setup)
-{
-    bool found = false;
-    for (int n = 0; n < setup->waves.source_count; n++)
-        found |= setup->waves.sources[n].kind == SOURCE_LINE;
-    return found;
-}
-
-/* Tells whether nothing varies along an axis, as across a stack of layers. */
-static bool is_invariant(const problem *setup, int axis)
-{
-    return is_periodic(setup, axis) && !setup->initial_file && !has_line_current(setup) &&
-           !formula_uses(setup, (formula){0, setup->conditions.code_length}, 1U << axis);
-}
-
 bool is_never_halved(const problem *setup, int axis)
 {
     return setup->grid.cells[axis] < 2 * MIN_CELLS && !is_invariant(setup, axis);

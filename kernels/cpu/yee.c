@@ -258,9 +258,9 @@ KERNEL_FN void move_front(const yee_state *state, row_job job, int start, int po
     row_job below = job;
     job.row = ring ? 1 + (start + position) % rows : position;
     below.row = ring && job.row == 1 ? rows : job.row - 1;
-    const bool has_ez = position < rows, has_hx = position >= ring &&
-                                                  position<rows + ring, has_hy = position> ring &&
-                                                  position <= rows + ring;
+    const bool has_ez = position < rows;
+    const bool has_hx = position >= ring && position < rows + ring;
+    const bool has_hy = position > ring && position <= rows + ring;
     const column_range done =
         has_ez && has_hy && !*terms_of_row(state, job.member, job.row) ? state->plain[job.row] : no_columns;
     if (done.first < done.end)

@@ -260,8 +260,3 @@ bool batch_fits_float(const maxwell_batch *self)
         self->model.setup->uncertainty.method ? 24 : 64; /* a variance is a square, and a small one */
     return self->plan.single && abs(ilogb(units[EZ])) < most && abs(ilogb(units[HX])) < most;
 }
-
-double wanted_step(const maxwell_batch *self)
-{
-    return step_asked_for(self->model.setup, unit_cfl_step_of(&self->model), INFINITY);
-}

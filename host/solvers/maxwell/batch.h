@@ -83,9 +83,6 @@ void read_nodes(const maxwell_batch *self, int component, const cell_box *box, i
 
 bool batch_fits_float(const maxwell_batch *self);
 
-/* The step that the case asks for. */
-double wanted_step(const maxwell_batch *self);
-
 /* ---- drive.c ---- */
 
 /* Gives the back end the sides' values, the sources and the layers' fades for some steps. */

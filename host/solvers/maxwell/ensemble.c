@@ -173,7 +173,7 @@ static ms_status advance(ensemble *base, double target, ms_error *error)
     maxwell_members *self = (maxwell_members *)base;
     maxwell_batch *batch = &self->batch;
     if (self->taken == self->steps.count) {
-        self->steps = divide_evenly(base->time, target, wanted_step(batch));
+        self->steps = divide_evenly(base->time, target, wanted_step(&batch->model));
         self->taken = 0;
     }
     const long long left = self->steps.count - self->taken, longest = batch->plan.longest_march,

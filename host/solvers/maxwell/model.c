@@ -19,6 +19,11 @@ double unit_cfl_step_of(const maxwell_model *model)
     return 1 / (model->speed / width[0] + model->speed / width[1]);
 }
 
+double wanted_step(const maxwell_model *model)
+{
+    return step_asked_for(model->setup, unit_cfl_step_of(model), INFINITY);
+}
+
 yee_span span_of(const maxwell_model *model, double time)
 {
     const double scaled = time / sqrt(model->epsilon_unit * model->mu_unit),

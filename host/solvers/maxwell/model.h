@@ -32,7 +32,10 @@ ms_status make_model(const problem *setup, const compute_choice *compute, const 
 
 void bind_model(const maxwell_model *model, const double *values);
 
+/* These give the step whose CFL number is 1, and the step that the case asks for. */
 double unit_cfl_step_of(const maxwell_model *model);
+double wanted_step(const maxwell_model *model);
+
 yee_span span_of(const maxwell_model *model, double time);
 
 /* Gives the media of the sample that is bound. */

@@ -13,16 +13,11 @@ static double larger_if_finite(double size, double value)
     return isfinite(value) ? fmax(size, fabs(value)) : size;
 }
 
-static double step_of(const maxwell_model *model)
-{
-    return step_asked_for(model->setup, unit_cfl_step_of(model), INFINITY);
-}
-
 /* Returns the size of a formula of time at a place, and raises the model's frequency to its root mean square.
  */
 static double study_signal(maxwell_model *model, const drive_channel *channel)
 {
-    const double end = model->setup->end_time, looks = fmin(WAVEFORM_LOOKS, ceil(end / step_of(model)));
+    const double end = model->setup->end_time, looks = fmin(WAVEFORM_LOOKS, ceil(end / wanted_step(model)));
     double size = 0, before = 0, squares = 0, changes = 0, place[VARIABLE_COUNT];
     for (int n = 1; n <= looks; n++) {
         const double time = end * n / looks,
@@ -77,7 +72,7 @@ static double size_of_shape(const maxwell_model *model, int current)
 static double size_of_sources(maxwell_model *model)
 {
     const problem *setup = model->setup;
-    const double growth = STEPS_OF_GROWTH * step_of(model) / model->epsilon_unit;
+    const double growth = STEPS_OF_GROWTH * wanted_step(model) / model->epsilon_unit;
     double largest = 0;
     for (int n = 0, current = 0; n < setup->waves.source_count; n++) {
         const wave_source *source = &setup->waves.sources[n];

@@ -92,9 +92,9 @@ static ms_status begin_at(maxwell_solver *self, double time, ms_error *error)
         adopt_probes(self, 0, (time_step){time, 0, time});
     }
     const output_choice *output = &self->base.setup->output;
-    even_steps next = {time, wanted_step(batch), time, 0};
+    even_steps next = {time, wanted_step(&batch->model), time, 0};
     for (int n = output->time_count - 1; n >= 0 && output->times[n] > time; n--)
-        next = divide_evenly(time, output->times[n], wanted_step(batch));
+        next = divide_evenly(time, output->times[n], wanted_step(&batch->model));
     TRY(march_batch(batch, (step_run){&next, 0, 0}, error));
     return adopt_diagnostics(self, time, error);
 }

@@ -4,17 +4,6 @@
 
 enum { LEAST_CELLS_PER_WAVELENGTH = 10, LEAST_CELLS_OF_BAND = 5, SAMPLES_COMPARED = 32, SPOTS = 32 };
 
-/* Nothing varies along a periodic axis that no formula names, as across a stack of layers. */
-static bool matters(const problem *setup, int axis)
-{
-    bool found = !is_periodic(setup, axis) || setup->initial_file ||
-                 formula_uses(setup, (formula){0, setup->conditions.code_length}, 1U << axis);
-    for (const wave_source *source = setup->waves.sources;
-         source < setup->waves.sources + setup->waves.source_count; source++)
-        found |= source->kind == SOURCE_LINE || source->periods;
-    return found;
-}
-
 static void warn_of_resolution(const maxwell_model *model, warning_list *warnings)
 {
     const problem *setup = model->setup;
@@ -22,7 +11,7 @@ static void warn_of_resolution(const maxwell_model *model, warning_list *warning
     for (int n = 0; n < setup->output.frequency_count; n++)
         frequency = fmax(frequency, setup->output.frequencies[n]);
     for (int axis = 0; axis < 2; axis++)
-        width = matters(setup, axis) ? fmax(width, setup->grid.width[axis]) : width;
+        width = is_invariant(setup, axis) ? width : fmax(width, setup->grid.width[axis]);
     const double cells = model->slowest_speed / frequency / width;
     if (cells < LEAST_CELLS_PER_WAVELENGTH)
         warn(warnings, WARN_RESOLUTION, -1,
