@@ -15,7 +15,7 @@
 /* Marks a parameter that a function takes only to fit a table or an interface. */
 #define UNUSED __attribute__((unused))
 
-enum { MAX_AXES = 3, MAX_SIDES = 2 * MAX_AXES, MAX_COMPONENTS = 8, CACHE_LINE = 64 };
+enum { MAX_AXES = 3, MAX_SIDES = 2 * MAX_AXES, MAX_COMPONENTS = 12, CACHE_LINE = 64 };
 
 /* Absent axes have one cell, of width 1, centred on 0. */
 typedef struct {

@@ -62,7 +62,7 @@ static void read_times(case_reader *reader, node *section, problem *setup)
 static void read_fields(case_reader *reader, node *section, problem *setup)
 {
     output_choice *output = &setup->output;
-    char variables[100] = "";
+    char variables[MAX_COMPONENTS * (sizeof(dataset_label){0}.name + 2)] = "";
     for (int n = 0; n < setup->variable_count; n++)
         print_into(variables + strlen(variables), sizeof variables - strlen(variables), ", %s",
                    setup->fields[n].name);

@@ -9,7 +9,7 @@
 #include "kernels/maxwell.h"
 
 /* A field is what can be written out. The primitive variables come first, and then the derived fields. */
-enum { MAX_FIELDS = 12 };
+enum { MAX_FIELDS = 20 };
 
 typedef struct {
     const char *name, *meaning;

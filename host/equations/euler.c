@@ -2,6 +2,7 @@
 #include "host/equations/euler.h"
 
 #include "host/case/sections.h"
+#include "host/equations/euler_fields.h"
 #include "host/equations/terms.h"
 
 /* The host uses the kernels' formulas in three dimensions, with zero for the absent velocities. */
@@ -10,6 +11,7 @@
 #include "kernels/math/equation.h"
 
 double gamma_of(const problem *setup) { return setup->parameters.numbers[EULER_GAMMA]; }
+double gas_constant_of(const problem *setup) { return setup->parameters.numbers[EULER_GAS_CONSTANT]; }
 
 static void read_euler(case_reader *reader, node *section, problem *setup)
 {
@@ -17,6 +19,8 @@ static void read_euler(case_reader *reader, node *section, problem *setup)
     static const char *const momenta[] = {"momentum_x", "momentum_y", "momentum_z"};
     read_parameter(reader, setup, value_or(reader, section, "gamma", "1.4"), 1,
                    &setup->parameters.numbers[EULER_GAMMA]);
+    read_parameter(reader, setup, value_or(reader, section, "gas_constant", "1"), 0,
+                   &setup->parameters.numbers[EULER_GAS_CONSTANT]);
     read_gravity(reader, section, setup);
     add_variable(setup, (field_description){"rho", "density", .positive = true, .unit = {1, 0}},
                  (component_description){"mass", .unit = {1, 0}});
@@ -27,39 +31,7 @@ static void read_euler(case_reader *reader, node *section, problem *setup)
                      (component_description){momenta[axis], .unit = {1, 1}, .odd_across = 1U << axis});
     add_variable(setup, (field_description){"p", "pressure", .positive = true, .unit = {1, 2}},
                  (component_description){"energy", .unit = {1, 2}});
-    add_derived_field(setup, "energy", "total energy");
-    add_derived_field(setup, "mach", "Mach number");
-}
-
-static void widen(const problem *setup, const double *own, double full[COMPONENTS])
-{
-    const int last = setup->variable_count - 1;
-    for (int k = 0; k < COMPONENTS; k++)
-        full[k] = k == ENERGY ? own[last] : k < last ? own[k] : 0;
-}
-
-static void conserved_of_gas(const problem *setup, const double *state, double *q)
-{
-    double primitive[COMPONENTS], full[COMPONENTS];
-    widen(setup, state, primitive);
-    to_conserved(&(equation_constants){gamma_of(setup)}, primitive, full);
-    memcpy(q, full, (size_t)(setup->variable_count - 1) * sizeof *q);
-    q[setup->variable_count - 1] = full[ENERGY];
-}
-
-static void fields_of_gas(const problem *setup, const double *q, bool derived, double *fields)
-{
-    double full[COMPONENTS];
-    widen(setup, q, full);
-    const gas_state gas = gas_of(full, gamma_of(setup));
-    *fields++ = full[MASS];
-    for (int axis = 0; axis < setup->grid.dimensions; axis++)
-        *fields++ = gas.velocity[NORMAL + axis];
-    *fields++ = gas.pressure;
-    if (!derived)
-        return;
-    *fields++ = full[ENERGY];
-    *fields = sqrt(momentum_times_velocity(gas.velocity, gas.velocity)) / sound_speed(&gas, gamma_of(setup));
+    add_derived_gas_fields(setup);
 }
 
 /* The sizes of a state. The momentum flux is p + rho |u|^2. */
@@ -68,7 +40,7 @@ enum { DENSITY, INVERSE_DENSITY, MOMENTUM_FLUX, INVERSE_PRESSURE, MACH_SQUARED }
 static bool measure(const problem *setup, given_state given, state_scales *scales)
 {
     double state[COMPONENTS];
-    widen(setup, given.state, state);
+    widen_gas_state(setup, given.state, state);
     const double rho = state[MASS], p = state[ENERGY], motion = rho * momentum_times_velocity(state, state);
     const double sizes[] = {rho, 1 / rho, p + motion, 1 / p, motion / (gamma_of(setup) * p)};
     memcpy(scales->sizes, sizes, sizeof sizes);
@@ -107,7 +79,7 @@ static ms_status choose_units(const problem *setup, const state_scales *scales, 
 
 const equation_descriptor euler_equation = {
     .name = "euler",
-    .keys = "type gamma gravity",
+    .keys = "type gamma gas_constant gravity",
     .min_dimensions = 1,
     .max_dimensions = 3,
     .read = read_euler,

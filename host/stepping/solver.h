@@ -39,7 +39,7 @@ PRINTF_LIKE(4) void warn(warning_list *warnings, int kind, int sample, const cha
 
 void merge_warnings(warning_list *warnings, const warning_list *more);
 
-enum { MAX_HISTORY_COLUMNS = 16 };
+enum { MAX_HISTORY_COLUMNS = MAX_COMPONENTS + 8 };
 
 /* The structure of each solver begins with this. */
 typedef struct solver {

@@ -8,7 +8,8 @@
 
 enum { MASS, NORMAL, TANGENT, ENERGY = DIMENSIONS + 1, COMPONENTS };
 enum { FLUX_IS_AUTONOMOUS = true };
-enum { EULER_GAMMA }; /* the ratio of specific heats, among the equation's numbers */
+/* The equation's numbers: the ratio of specific heats, and R in p = rho R T, in the user's units. */
+enum { EULER_GAMMA, EULER_GAS_CONSTANT };
 
 KERNEL_FN int stored_component(int axis, int k)
 {
