@@ -57,9 +57,10 @@ typedef struct {
     condition_list sides[MAX_SIDES];
     unit_powers primitive_units[MAX_COMPONENTS];
     unsigned odd_at_wall[MAX_AXES]; /* a bit for each component whose sign a wall across that axis reverses */
-    /* The offsets, within a patch, of the numbers that the diagnostics fetch for the probes. */
+    /* The offsets, within a patch, of the numbers that the diagnostics fetch for the probes. After them come
+     * those of the watched numbers, which are fetched only now and then. */
     const ptrdiff_t *probed;
-    int probed_count;
+    int probed_count, watched_count;
     /* The engine fills these in, in its own copy of the plan. The patches lie one after another in each. */
     void *registers[MAX_REGISTERS], *cell_data;
 } explicit_plan;
@@ -158,6 +159,10 @@ typedef struct {
     instruction *code;         /* the bytecode of each patch */
     void *staging, *cell_data; /* a register on its way in or out, and the cell data on its way in */
     void *halos;
+    /* The diagnostics bring the first `watched_now` watched numbers of each active patch, one patch after
+     * another. Those of the other patches stay as they are. */
+    int watched_now;
+    double *watched;
 } explicit_buffers;
 
 typedef struct explicit_engine explicit_engine;

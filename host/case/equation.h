@@ -67,6 +67,7 @@ typedef struct equation_descriptor {
     /* These may be NULL. The first holds for the whole run, and the second is asked after every step. */
     double (*longest_step)(const problem *setup, double typical_value);
     void (*bound_step)(const problem *setup, state_range range, step_bounds *bounds);
+    const struct watch_rules *watch; /* for warnings during a run (host/case/watch.h), or NULL */
 } equation_descriptor;
 
 /* host/equations/all.c lists them, and ends the list with NULL. */

@@ -10,6 +10,12 @@ bool is_restoring(const serialiser *store)
     return store->mode == SERIALISER_RESTORING && store->failure.status == MS_OK;
 }
 
+/* If the search fails, then reading the item reports the damage. */
+bool has_item(const serialiser *store, const char *name)
+{
+    return !is_restoring(store) || H5Aexists(store->file, name) || H5Lexists(store->file, name, H5P_DEFAULT);
+}
+
 /* Reports the named item as damaged unless the condition holds. Returns whether all is well so far. */
 static bool expect_item(serialiser *store, bool condition, const char *name)
 {

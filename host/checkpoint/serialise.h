@@ -17,6 +17,9 @@ typedef struct {
 /* Tells whether values are being read from a checkpoint, with no failure so far. */
 bool is_restoring(const serialiser *store);
 
+/* Is false only when restoring from a checkpoint that lacks the item, as those of earlier releases may. */
+bool has_item(const serialiser *store, const char *name);
+
 void serialise_number(serialiser *store, const char *name, double *value);
 void serialise_count(serialiser *store, const char *name, long long *value);
 void serialise_int(serialiser *store, const char *name, int *value, int most); /* must not be negative */

@@ -3,6 +3,7 @@
 
 #include "host/case/sections.h"
 #include "host/equations/euler_fields.h"
+#include "host/equations/euler_warnings.h"
 #include "host/equations/terms.h"
 
 /* The host uses the kernels' formulas in three dimensions, with zero for the absent velocities. */
@@ -94,5 +95,6 @@ const equation_descriptor euler_equation = {
     .monitored = {{"rho_min", "rho_max", {1, 0}}, {"p_min", "p_max", {1, 2}}},
     .to_conserved = conserved_of_gas,
     .to_fields = fields_of_gas,
+    .watch = &euler_watch,
     .measure = measure,
     .choose_units = choose_units};

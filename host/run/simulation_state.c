@@ -37,7 +37,7 @@ void serialise_simulation(ms_simulation *simulation, serialiser *store)
     solver *method = simulation->method;
     serialise_clock(simulation, store);
     serialise_counts(now, store);
-    if (method->warnings && !method->methods->warns_anew) {
+    if (method->warnings && !method->methods->warns_anew && has_item(store, "warnings")) {
         serialise_text(store, "warnings", method->warnings->text, sizeof method->warnings->text);
         serialise_text(store, "warning_kinds", method->warnings->kinds, sizeof method->warnings->kinds);
     }

@@ -76,10 +76,12 @@ int members_wanted(const compute_choice *compute, size_t cells, int cells_per_th
                                        : compute->threads * ceil(cells_per_thread / (double)cells));
 }
 
+bool has_warned(const warning_list *warnings, int kind) { return strchr(warnings->kinds, 'a' + kind); }
+
 void warn(warning_list *warnings, int kind, int sample, const char *format, ...)
 {
     const size_t count = strlen(warnings->kinds);
-    if (strchr(warnings->kinds, 'a' + kind) || count + 1 == sizeof warnings->kinds)
+    if (has_warned(warnings, kind) || count + 1 == sizeof warnings->kinds)
         return;
     warnings->kinds[count] = (char)('a' + kind);
     char line[300], whose[40] = "";

@@ -37,6 +37,7 @@ typedef struct {
 /* `sample` is -1 unless the warning is about one sample. */
 PRINTF_LIKE(4) void warn(warning_list *warnings, int kind, int sample, const char *format, ...);
 
+bool has_warned(const warning_list *warnings, int kind);
 void merge_warnings(warning_list *warnings, const warning_list *more);
 
 enum { MAX_HISTORY_COLUMNS = MAX_COMPONENTS + 8 };

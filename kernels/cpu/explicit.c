@@ -78,6 +78,7 @@ static bool create(const explicit_plan *given, explicit_engine **created, backen
     engine->speeds = allocate_array(memory, patches * sizeof *engine->speeds, 0);
     engine->partial = allocate_array(memory, (patches + threads) * sizeof *engine->partial, 0);
     engine->probed = allocate_array(memory, patches * plan->probed_count * sizeof *engine->probed, 0);
+    buffers->watched = allocate_array(memory, patches * plan->watched_count * sizeof *buffers->watched, 0);
     return had_memory(!memory->failed, fault);
 }
 
@@ -223,7 +224,7 @@ static bool diagnose(explicit_engine *engine, int source, state_diagnostics foun
                      UNUSED backend_fault *fault)
 {
     const explicit_plan *plan = &engine->plan;
-    const ptrdiff_t parts = parts_per_patch(engine);
+    const ptrdiff_t parts = parts_per_patch(engine), watched = engine->buffers.watched_now;
     diagnose_parts(engine, source, false);
     for (ptrdiff_t n = 0; n < engine->buffers.patch_count; n++) {
         const void *state = register_in(plan, &engine->buffers.patches[n], source);
@@ -233,6 +234,9 @@ static bool diagnose(explicit_engine *engine, int source, state_diagnostics foun
             merge_diagnostics(&found[n], &engine->partial[n * parts + part]);
         for (int k = 0; k < plan->probed_count; k++)
             probed[k] = read_component(&plan->layout, state, plan->probed[k], 0);
+        for (int k = 0; k < watched && engine->buffers.patches[n].step.active; k++)
+            engine->buffers.watched[n * watched + k] =
+                read_component(&plan->layout, state, plan->probed[plan->probed_count + k], 0);
         found[n].probed = probed;
         memcpy(found[n].speeds, engine->speeds[n].latest, sizeof found[n].speeds);
     }

@@ -53,12 +53,14 @@ static bool acquire(explicit_engine *engine, const explicit_plan *given, backend
         !allocate_pair(session, &buffers->code, &plan->conditions.code,
                        (patches * plan->conditions.code_length + 1) * sizeof(instruction), fault) ||
         !allocate_pair(session, &buffers->patches, &device->list, patches * sizeof(grid_patch), fault) ||
-        !allocate_pair(session, &engine->reports, &device->reports, patches * report_size(plan), fault) ||
+        !allocate_pair(session, &engine->reports, &device->reports,
+                       patches * (report_size(plan) + plan->watched_count * sizeof(double)), fault) ||
         !allocate(session, PINNED_ON_HOST, &buffers->halos, halo_buffer_bytes(&plan->halos), fault))
         return false;
+    buffers->watched = watched_in(engine->reports, plan);
     memset(buffers->staging, 0xff, bytes); /* NaN, so that nothing unset can pass for a number */
     return move_table(session, &plan->conditions.entries, plan->conditions.count, fault) &&
-           move_table(session, &plan->probed, plan->probed_count, fault);
+           move_table(session, &plan->probed, plan->probed_count + plan->watched_count, fault);
 }
 
 static bool create(const explicit_plan *plan, explicit_engine **created, backend_fault *fault)
@@ -159,9 +161,13 @@ static bool diagnose(explicit_engine *engine, int source, state_diagnostics foun
     const explicit_plan *plan = &device.plan;
     CUDA_TRY("summing the totals",
              engine->kernels.diagnose({device, {}, {}, source, false}, engine->session.stream));
-    if (plan->probed_count)
-        CUDA_TRY("reading the probes", gather_probes(device, source, engine->session.stream));
-    if (!fetch_reports(engine, device.count * report_size(plan), fault))
+    const int watched = engine->buffers.watched_now;
+    if (plan->probed_count || watched)
+        CUDA_TRY("reading the probes", gather_probes(device, source, watched, engine->session.stream));
+    if (!fetch_reports(engine,
+                       (watched ? plan->max_patches : device.count) * report_size(plan) +
+                           sizeof(double) * device.count * watched,
+                       fault))
         return false;
     for (int patch = 0; patch < device.count; patch++, found++) {
         patch_report *report = report_at(engine->reports, plan, patch);

@@ -3,7 +3,7 @@
 
 struct gather_arguments {
     device_patches patches;
-    int source;
+    int source, watched;
     void *into;
 };
 
@@ -11,16 +11,21 @@ static __global__ void probe_kernel(const __grid_constant__ gather_arguments arg
 {
     const explicit_plan *plan = &arguments.patches.plan;
     const int patch = (int)blockIdx.y, n = (int)(blockIdx.x * BLOCK_THREADS + threadIdx.x);
-    if (n < plan->probed_count)
-        probed_in(report_at(arguments.patches.reports, plan, patch), plan)[n] = read_component(
-            &plan->layout, register_in(plan, patch_at(arguments.patches, patch), arguments.source),
-            plan->probed[n], 0);
+    const grid_patch *own = patch_at(arguments.patches, patch);
+    const int watched = n - plan->probed_count;
+    if (watched >= (own->step.active ? arguments.watched : 0))
+        return;
+    double *into = watched < 0 ? probed_in(report_at(arguments.patches.reports, plan, patch), plan) + n
+                               : watched_in(arguments.patches.reports, plan) +
+                                     (size_t)patch * arguments.watched + watched;
+    *into = read_component(&plan->layout, register_in(plan, own, arguments.source), plan->probed[n], 0);
 }
 
-cudaError_t gather_probes(const device_patches &patches, int source, cudaStream_t stream)
+cudaError_t gather_probes(const device_patches &patches, int source, int watched, cudaStream_t stream)
 {
-    return launch(probe_kernel, dim3(blocks_for(patches.plan.probed_count, BLOCK_THREADS), patches.count), 0,
-                  stream, gather_arguments{patches, source, NULL});
+    return launch(probe_kernel,
+                  dim3(blocks_for(patches.plan.probed_count + watched, BLOCK_THREADS), patches.count), 0,
+                  stream, gather_arguments{patches, source, watched, NULL});
 }
 
 /* Patches that have taken different numbers of steps have their states in different registers. */
@@ -38,7 +43,7 @@ cudaError_t gather_patches(const device_patches &patches, int source, void *into
 {
     const size_t words = patches.plan.layout.bytes / sizeof(uint64_t);
     return launch(gather_kernel, dim3(blocks_for(words, BLOCK_THREADS), patches.count), 0, stream,
-                  gather_arguments{patches, source, into});
+                  gather_arguments{patches, source, 0, into});
 }
 
 cudaError_t check_kernels()

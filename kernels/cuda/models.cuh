@@ -32,6 +32,12 @@ SHARED_FN patch_report *report_at(void *reports, const explicit_plan *plan, int 
     return (patch_report *)((char *)reports + (size_t)patch * report_size(plan));
 }
 
+/* The watched numbers follow the reports of all the patches. */
+SHARED_FN double *watched_in(void *reports, const explicit_plan *plan)
+{
+    return (double *)report_at(reports, plan, plan->max_patches);
+}
+
 /* Every pointer here, those in the plan too, is to device memory. A lone patch travels in the kernel's
  * arguments, which saves a copy in each step. */
 struct device_patches {
@@ -118,8 +124,9 @@ struct model_launchers {
     ghost_launcher *ghosts;
 };
 
-/* These gather from one of the stepper's registers: the probed numbers into the reports, or whole patches. */
-cudaError_t gather_probes(const device_patches &patches, int source, cudaStream_t stream);
+/* These gather from one of the stepper's registers: the probed and so many watched numbers, or whole patches.
+ */
+cudaError_t gather_probes(const device_patches &patches, int source, int watched, cudaStream_t stream);
 cudaError_t gather_patches(const device_patches &patches, int source, void *into, cudaStream_t stream);
 
 /* Fails if the module holds no code that the device can run. */

@@ -27,6 +27,7 @@ typedef struct {
     subdomain grid;
     explicit_member *members;
     state_diagnostics *diagnostics; /* of each member's last attempt */
+    struct batch_watch *watch;      /* or NULL */
 } explicit_batch;
 
 extern const solver_methods explicit_methods;

@@ -5,7 +5,7 @@
 #include <math.h>
 
 #include "host/base/machine.h"
-#include "host/solvers/explicit/batch.h"
+#include "host/solvers/explicit/watch.h"
 
 /* The registers of about this many cells fit in a core's cache. */
 enum { CELLS_PER_THREAD = 4096 };
@@ -20,6 +20,7 @@ typedef struct {
     ensemble base;
     explicit_batch batch;
     explicit_sample *samples;
+    warning_list warnings;
 } explicit_samples;
 
 static size_t host_bytes_of_sample(const problem *setup)
@@ -62,6 +63,7 @@ static ms_status start(ensemble *base, const compute_choice *compute, ms_error *
         return OUT_OF_MEMORY(error);
     for (size_t n = 0; n < size; n++)
         self->samples[n].earlier = earlier + n * probes;
+    base->warnings = &self->warnings;
     return MS_OK;
 }
 
@@ -87,6 +89,7 @@ static ms_status load(ensemble *base, ms_error *error)
         if (bind_sample(self->base.setup, values, code, &sample->setup, &cause) != MS_OK ||
             start_member(&self->batch, n, &sample->setup, &cause) != MS_OK)
             return name_failed_member(self, n, &cause, error);
+        TRY(watch_from_start(&self->batch, n, base->first + n, 0, error));
     }
     TRY(load_members(&self->batch, base->count, 0, error));
     for (int n = 0; n < base->count; n++)
@@ -109,7 +112,7 @@ static ms_status step_all(explicit_samples *self, double target, ms_error *error
              order_step(member, sample->clock.step, &cause) != MS_OK))
             return name_failed_member(self, n, &cause, error);
     }
-    TRY(try_steps(&self->batch, error));
+    TRY(try_watched_steps(&self->batch, error));
     base->time = target;
     base->rhs_evaluations = base->limited_steps = 0;
     for (int n = 0; n < base->count; n++) {
@@ -134,10 +137,16 @@ static ms_status step_all(explicit_samples *self, double target, ms_error *error
 
 static ms_status advance(ensemble *base, double target, ms_error *error)
 {
+    explicit_samples *self = (explicit_samples *)base;
+    const output_choice *output = &base->setup->output;
     const double deadline = wall_seconds() + SECONDS_BETWEEN_REPORTS;
     do
-        TRY(step_all((explicit_samples *)base, target, error));
+        TRY(step_all(self, target, error));
     while (base->time < target && wall_seconds() < deadline);
+    /* Warnings wait for the end, so that they name the same sample however many run side by side. */
+    for (int n = 0;
+         self->batch.watch && base->time >= output->times[output->time_count - 1] && n < base->count; n++)
+        merge_warnings(&self->warnings, warnings_of_member(&self->batch, n));
     return MS_OK;
 }
 

@@ -5,6 +5,7 @@
 #include "host/solvers/explicit/batch.h"
 #include "host/solvers/explicit/initial.h"
 #include "host/solvers/explicit/schedule.h"
+#include "host/solvers/explicit/watch.h"
 
 static explicit_plan plan_for(const problem *setup, const compute_choice *compute, int members)
 {
@@ -26,7 +27,8 @@ static explicit_plan plan_for(const problem *setup, const compute_choice *comput
                           .flux = scheme->flux,
                           .characteristic = scheme->characteristic,
                           .conditions = setup->conditions,
-                          .probed_count = probed_count(setup)};
+                          .probed_count = probed_count(setup),
+                          .watched_count = watched_count(setup)};
     memcpy(plan.sides, setup->sides, sizeof plan.sides);
     for (int axis = 0; axis < setup->grid.dimensions; axis++)
         plan.periodic[axis] = is_periodic(setup, axis);
@@ -49,7 +51,9 @@ memory_need explicit_memory(const problem *setup, const compute_choice *compute,
     if (compute->backend->explicit_solver->stack_bytes)
         engine +=
             compute->backend->explicit_solver->stack_bytes(&plan) * (size_t)compute->device.resident_threads;
-    return place_memory(compute, engine, shared);
+    const memory_need need = place_memory(compute, engine, shared),
+                      watch = watch_memory(setup, compute, members);
+    return (memory_need){need.host + watch.host, need.device + watch.device};
 }
 
 static grid_patch patch_for(const problem *setup, const row_partition *partition, int number)
@@ -97,7 +101,7 @@ ms_status start_explicit_batch(explicit_batch *self, const problem *setup, const
                         ghosts_needed(setup->scheme.reconstruction, setup->scheme.stepper), error));
     grid->plan = plan_for(setup, compute, members);
     const size_t probes = (size_t)setup->output.probe_count, probed = (size_t)grid->plan.probed_count;
-    ptrdiff_t *offsets = arena_allocate(&self->memory, probed, sizeof *offsets);
+    ptrdiff_t *offsets = arena_allocate(&self->memory, probed + grid->plan.watched_count, sizeof *offsets);
     double(*fields)[MAX_FIELDS] = arena_allocate(&self->memory, (size_t)members * probes, sizeof *fields);
     if (!offsets || !fields ||
         !(grid->probed = arena_allocate(&self->memory, probed, sizeof *grid->probed)) ||
@@ -107,7 +111,9 @@ ms_status start_explicit_batch(explicit_batch *self, const problem *setup, const
     for (int n = 0; n < members; n++)
         self->members[n].probes = fields + n * probes;
     grid_patch patch = patch_for(setup, &grid->partition, 0);
-    locate_probes(&(patch_view){.setup = setup, .plan = &grid->plan, .patch = &patch}, offsets);
+    const patch_view view = {.setup = setup, .plan = &grid->plan, .patch = &patch};
+    locate_probes(&view, offsets);
+    TRY(start_watch(self, &view, offsets + probed, error));
     grid->plan.probed = offsets;
     TRY_BACKEND(grid, create, &grid->plan, &grid->engine);
     grid->buffers = grid->backend->buffers(grid->engine);

@@ -2,7 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "host/solvers/explicit/batch.h"
+#include "host/solvers/explicit/watch.h"
 #include "host/states/unused_conditions.h"
 
 typedef struct {
@@ -74,6 +74,8 @@ static ms_status start(solver *base, const compute_choice *compute, ms_error *er
     for (int n = 0; n < setup->conditions.code_length; n++)
         batch_of(base)->grid.buffers->code[n] = setup->conditions.code[n];
     TRY(start_member(batch_of(base), 0, setup, error));
+    TRY(watch_from_start(batch_of(base), 0, -1, 0, error));
+    base->warnings = warnings_of_member(batch_of(base), 0);
     base->partition = batch_of(base)->grid.partition;
     base->probes = batch_of(base)->members->probes;
     base->fits_float = compute->single;
@@ -87,7 +89,7 @@ static ms_status try_step(solver *base, time_step step, bool *accepted, ms_error
     explicit_member *member = batch_of(base)->members;
     member->rhs_evaluations = member->limited_steps = 0;
     TRY(order_step(member, step, error));
-    TRY(try_steps(batch_of(base), error));
+    TRY(try_watched_steps(batch_of(base), error));
     base->rhs_evaluations += member->rhs_evaluations;
     base->limited_steps += member->limited_steps;
     if ((*accepted = member->accepted))
@@ -120,6 +122,7 @@ static void read_snapshot(const solver *base, int field, const cell_box *box, do
 static ms_status write_field(solver *base, int field, const double *values, double time, ms_error *error)
 {
     TRY(replace_variable(view_of(base), field, values, error));
+    TRY(watch_from_start(batch_of(base), 0, -1, time, error));
     return resume(base, time, error);
 }
 
@@ -143,6 +146,7 @@ static void serialise(solver *base, serialiser *store, UNUSED double time)
                                   own_part(&base->partition, whole_grid(&setup->grid)),
                                   restore_state};
     serialise_int(store, "steps_to_limit", &batch_of(base)->members->steps_to_limit, LIMITED_STEPS);
+    serialise_watch(batch_of(base), store);
     for (int k = 0; k < setup->variable_count; k++)
         serialise_grid(store, setup->components[k].name, &grid, k);
 }

@@ -52,18 +52,25 @@ int probed_count(const problem *setup)
     return (setup->output.probe_count << setup->grid.dimensions) * setup->variable_count;
 }
 
-void locate_probes(const patch_view *view, ptrdiff_t *offsets)
+ptrdiff_t *locate_cell(const patch_view *view, const int index[MAX_AXES], ptrdiff_t *offsets)
 {
     const problem *setup = view->setup;
     const int last = setup->grid.dimensions - 1, first_row = view->patch->first[last];
+    const int row = index[last] < 0 ? 0 : index[last] - (index[last] >= setup->grid.cells[last]);
+    const bool own = row >= first_row && row < first_row + view->plan->grid.cells[last];
+    for (int k = 0; k < setup->variable_count; k++)
+        *offsets++ = own ? offset_in_whole(view, index) + k * view->plan->layout.component_stride : 0;
+    return offsets;
+}
+
+void locate_probes(const patch_view *view, ptrdiff_t *offsets)
+{
+    const problem *setup = view->setup;
     for (int n = 0; n < setup->output.probe_count; n++)
         for (int corner = 0; corner < 1 << setup->grid.dimensions; corner++) {
             int index[MAX_AXES] = {0};
             probe_corner(&setup->grid, setup->output.probes[n], corner, index);
-            const int row = index[last] < 0 ? 0 : index[last] - (index[last] >= setup->grid.cells[last]);
-            const bool own = row >= first_row && row < first_row + view->plan->grid.cells[last];
-            for (int k = 0; k < setup->variable_count; k++)
-                *offsets++ = own ? offset_in_whole(view, index) + k * view->plan->layout.component_stride : 0;
+            offsets = locate_cell(view, index, offsets);
         }
 }
 

@@ -19,6 +19,9 @@ cell_box part_box(const explicit_plan *plan, int part);
 /* Stores a primitive state, in the user's units, in a cell. */
 void write_state(const patch_view *view, const int index[MAX_AXES], const double *primitive);
 
+/* Gives the offsets of a cell's numbers, which are 0 if another rank has it, and returns their end. */
+ptrdiff_t *locate_cell(const patch_view *view, const int index[MAX_AXES], ptrdiff_t *offsets);
+
 /* Probes interpolate the fields linearly between the cells around them, which the diagnostics fetch. */
 int probed_count(const problem *setup);
 void locate_probes(const patch_view *view, ptrdiff_t *offsets);

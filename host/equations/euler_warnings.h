@@ -1,0 +1,5 @@
+#pragma once
+
+#include "host/case/watch.h"
+
+extern const watch_rules euler_watch;
