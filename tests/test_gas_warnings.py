@@ -125,6 +125,19 @@ def reflected_oblique_shock():
     return euler([40, 10], stream, sides, 5, grid={"x": [0, 4]})
 
 
+def rayleigh_taylor():
+    """Its initial disturbance reaches the sides, whose states are at rest."""
+    ripple = "-0.03*cos(8*pi*x)"
+    initial = [
+        {"rho": 2, "v": ripple, "p": "2*y + 1"},
+        {"where": "y > 0.5", "rho": 1, "v": ripple, "p": "y + 1.5"},
+    ]
+    sides = {"all": "wall", "bottom": {"rho": 2, "p": 1}, "top": {"rho": 1, "p": 2.5}}
+    return euler(
+        [12, 48], initial, sides, 1, grid={"x": [0, 0.25]}, equation={"gamma": "5/3", "gravity": [0, 1]}
+    )
+
+
 ATMOSPHERE = {"rho": "exp(-20*y)", "p": "exp(-20*y)/20"}
 SOUND_WAVE = {"rho": f"1.2*(1 + {SHAKE}/{SOUND})", "u": SHAKE, "p": f"1e5 + 1.2*{SOUND}*{SHAKE}"}
 SOUND_USES = {
@@ -141,6 +154,7 @@ SOUND_USES = {
     "double-mach": case("double-mach", grid={"cells": [80, 20]}),
     "an exact vortex": moving_vortex(),
     "an oblique shock": reflected_oblique_shock(),
+    "rayleigh-taylor": rayleigh_taylor(),
     "roe at a weak shock": quirk(2),
     "roe in 1D": case("toro-3", grid={"cells": 60}, scheme={"flux": "roe"}),
     "another flux": quirk(6, "lax-friedrichs"),

@@ -51,7 +51,8 @@ typedef struct {
     double drive[STATIONS]; /* the furthest that the state has been from the initial one */
     double strikes;         /* counts the looks at which much of the drive was missing, and fades */
     double settled;         /* 1 once a state that is constant in time has been delivered */
-    double crossings;       /* of the grid by sound, while the state has been missed */
+    /* For how long without a break there have been strikes, and large gaps, in crossings of the grid. */
+    double struck_for, missed_for;
 } state_notes;
 
 static extrapolation extrapolate(const side_station *station, int variable)
@@ -150,8 +151,9 @@ static void describe_miss(const problem *setup, const side_look *look, const sid
                boundaries[meant], meant == RESERVOIR ? "total_temperature" : name);
 }
 
-/* A side that drives the gas is judged by the share of its drive that is missing. Any other gap may be a
- * wave on its way out, so it must be large, and last for as long as sound takes to cross the grid. */
+/* A side that drives the gas is judged by the share of its drive that is missing. If its state is constant, a
+ * disturbance in the initial state is first given time to leave. Any other gap may be a wave on its way out,
+ * so it must be large, and last for as long as sound takes to cross the grid. */
 static bool judge_state(const problem *setup, const side_look *look, state_notes *notes,
                         warning_text *warning)
 {
@@ -176,14 +178,17 @@ static bool judge_state(const problem *setup, const side_look *look, state_notes
         if (found.gap > widest)
             widest = found.gap, worst = station;
     }
-    if (count && sum.miss <= 0.1 * sum.drive && !side_varies(setup, look->side))
+    const bool varies = side_varies(setup, look->side);
+    if (count && !varies && (notes->struck_for > 0 ? sum.gap : sum.miss) <= 0.1 * sum.drive)
         notes->settled = 1;
     const bool strike = notes->settled == 0 && widest > least_gap(look) && sum.gap > 0.1 * sum.drive &&
                         sum.gap < 2 * sum.drive;
+    const double crossings = count ? crossings_since(setup, look, sum.sound_speed / count) : 0;
     notes->strikes = strike ? notes->strikes + 1 : 0.75 * notes->strikes;
-    notes->crossings =
-        2 * missed > count ? notes->crossings + crossings_since(setup, look, sum.sound_speed / count) : 0;
-    if (!worst || (notes->strikes < 2.5 && notes->crossings < 1))
+    notes->struck_for = strike ? notes->struck_for + crossings : 0;
+    notes->missed_for = 2 * missed > count ? notes->missed_for + crossings : 0;
+    const bool drives_in_vain = notes->strikes > 2.5 && (varies || notes->struck_for > 0.25);
+    if (!worst || (!drives_in_vain && notes->missed_for < 1))
         return false;
     describe_miss(setup, look, worst, warning);
     return true;
