@@ -49,6 +49,7 @@ typedef enum {
     OP_AND,
     OP_OR,
     /* Three operands. */
+    OP_NOISE, /* a random number for a point of whole coordinates */
     OP_IF
 } operation;
 

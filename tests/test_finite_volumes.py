@@ -187,7 +187,6 @@ def test_a_step_that_never_converges_is_never_taken(machstem):
         (burgers(9, scheme={"splitting": "strang"}), "implicit steppers in 2D"),
         (burgers(9, scheme={"stepper": "radau", "indicator": "end"}), "only to radau-adaptive"),
         (burgers(9, grid={"perturb": 0.5}), "from 0 to 0.45"),
-        (burgers(9, grid={"seed": 1}), "grid.seed: applies only"),
         (burgers(2), "at least 3 cells"),
         (quadrilaterals(scheme={"splitting": "strang"}), "only a uniform grid"),
         (quadrilaterals(scheme={"stepper": "siweno5"}), "weno5-ao works along lines"),

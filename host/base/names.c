@@ -6,7 +6,7 @@
 
 enum { LONGEST_NAME = 63 };
 
-static int folded(char c) { return c == '_' || c == ' ' ? '-' : c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c; }
+int folded(char c) { return c == '_' || c == ' ' ? '-' : c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c; }
 
 bool same_name(const char *a, const char *b)
 {

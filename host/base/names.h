@@ -5,6 +5,7 @@
 
 /* Compares names, ignoring letter case and treating '-', '_' and a space alike. */
 bool same_name(const char *a, const char *b);
+int folded(char c); /* a character as that compares it */
 
 /* Cuts a label such as 'rho [kg/m3]' down to its name, in place. */
 const char *bare_name(char *label);

@@ -33,7 +33,7 @@ int variable_term(expression *graph, int variable)
     return intern(graph, (term){.code = OP_VARIABLE, .constant = variable});
 }
 
-static int combine(expression *graph, operation code, int a, int b, int c)
+int ternary_term(expression *graph, operation code, int a, int b, int c)
 {
     const term *x = &graph->terms[a], *y = &graph->terms[b], *z = &graph->terms[c];
     if (x->code == OP_CONSTANT && y->code == OP_CONSTANT && z->code == OP_CONSTANT)
@@ -41,11 +41,11 @@ static int combine(expression *graph, operation code, int a, int b, int c)
     return intern(graph, (term){.code = code, .operand = {a, b, c}});
 }
 
-int unary_term(expression *graph, operation code, int a) { return combine(graph, code, a, a, a); }
+int unary_term(expression *graph, operation code, int a) { return ternary_term(graph, code, a, a, a); }
 
 int if_term(expression *graph, int condition, int yes, int no)
 {
-    return combine(graph, OP_IF, condition, yes, no);
+    return ternary_term(graph, OP_IF, condition, yes, no);
 }
 
 int series_term(expression *graph, random_series series, int angle)
@@ -73,7 +73,7 @@ int binary_term(expression *graph, operation code, int a, int b)
     if (code == OP_DIVIDE && graph->terms[b].code == OP_CONSTANT && frexp(number, &exponent) == 0.5 &&
         isnormal(1 / number))
         return binary_term(graph, OP_MULTIPLY, a, constant_term(graph, 1 / number)); /* exact, and faster */
-    return combine(graph, code, a, b, a);
+    return ternary_term(graph, code, a, b, a);
 }
 
 int most_instructions(const expression *graph)

@@ -35,6 +35,7 @@ int constant_term(expression *graph, double value);
 int variable_term(expression *graph, int variable);
 int unary_term(expression *graph, operation code, int a);
 int binary_term(expression *graph, operation code, int a, int b);
+int ternary_term(expression *graph, operation code, int a, int b, int c);
 int if_term(expression *graph, int condition, int yes, int no);
 int series_term(expression *graph, random_series series, int angle);
 

@@ -6,6 +6,7 @@
 #include <strings.h>
 
 #include "host/base/names.h"
+#include "host/case/noise.h"
 
 enum {
     MAX_LENGTH = 100000,
@@ -45,6 +46,7 @@ typedef struct {
         int term;
     } expanded[MAX_CONSTANTS_USED];
     int expanded_count, nesting;
+    int noise_calls; /* so far, in the text of the source */
     bool failed;
     ms_error *error;
 } parser;
@@ -170,6 +172,17 @@ static int parse_call(parser *p, int function)
     return result;
 }
 
+static int parse_noise(parser *p)
+{
+    const formula_scope *scope = p->scope;
+    const unsigned axes = ((1U << scope->grid.dimensions) - 1) | 1U << VARIABLE_X;
+    if (!accept(p, ")"))
+        return complain(p, "noise() takes no argument; grid.seed chooses its values");
+    if ((scope->variables & axes) != axes)
+        return complain(p, "noise() varies with the position, on which this value cannot depend");
+    return noise_term(p->graph, &scope->grid, scope->seed, (noise_call){p->source, p->noise_calls++});
+}
+
 static int expand_constant(parser *p, const node *constant)
 {
     for (int n = 0; n < p->expanded_count; n++)
@@ -177,9 +190,12 @@ static int expand_constant(parser *p, const node *constant)
             return p->expanded[n].term;
     const node *source = p->source;
     const char *next = p->next;
+    const int noise_calls = p->noise_calls;
+    p->noise_calls = 0;
     p->source = constant;
     p->next = constant->text;
     const int result = parse_whole(p);
+    p->noise_calls = noise_calls;
     p->source = source;
     p->next = p->failed ? "" : next;
     if (p->expanded_count == MAX_CONSTANTS_USED)
@@ -202,10 +218,14 @@ static int unknown_name(parser *p, const char *name)
         consider_name(&hint, r->key);
     for (int n = 0; called && n < COUNT_OF(functions); n++)
         consider_name(&hint, functions[n].name);
+    if (called)
+        consider_name(&hint, "noise");
     static const char *const foreign[][2] = {{"e", "exp(1)"},
                                              {"ln", "log"},
                                              {"log10", "log(a)/log(10)"},
                                              {"pow", "a^b"},
+                                             {"noise", "noise()"},
+                                             {"rand", "(1 + noise())/2"},
                                              {"np", "what follows the point alone"},
                                              {"math", "what follows the point alone"}};
     for (int n = 0; n < COUNT_OF(foreign); n++)
@@ -251,6 +271,8 @@ static int parse_name(parser *p)
     const size_t length = strspn(p->next, LETTERS DIGITS);
     print_into(name, sizeof name, "%.*s", (int)length, p->next);
     p->next += length;
+    if (strcasecmp(name, "noise") == 0 && accept(p, "(")) /* without parentheses the name is free */
+        return parse_noise(p);
     for (const node *c = p->scope->constants ? p->scope->constants->first : NULL; c && c != p->source;
          c = c->next)
         if (strcmp(c->key, name) == 0)

@@ -4,6 +4,7 @@
 #include "host/case/expression.h"
 #include "host/case/node.h"
 #include "host/case/uncertainty.h"
+#include "kernels/layout.h"
 
 /* The names that a formula may use, besides pi and the functions. */
 typedef struct {
@@ -14,6 +15,8 @@ typedef struct {
     const char *no_random;       /* the reason to refuse them here, or NULL */
     const random_input *inputs;  /* what those keys stand for; until that is known, each is one variable */
     const char *function_advice; /* where to write a random function that cannot stand here, or NULL */
+    uniform_grid grid;           /* for noise(); it has no axes until the grid has been read */
+    unsigned long long seed;     /* likewise */
 } formula_scope;
 
 /* Parses the text of a node into an empty graph. */

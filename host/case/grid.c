@@ -35,10 +35,8 @@ static void count_polygons(problem *setup, double count)
 static void read_perturbation(case_reader *reader, node *section, problem *setup)
 {
     const node *perturb = find_key(section, "perturb");
-    if (!perturb) {
-        forbid_key(reader, section, "seed", "applies only with perturb or voronoi");
+    if (!perturb)
         return;
-    }
     const double most = setup->grid.dimensions == 1 ? 0.45 : 0.25; /* quadrilaterals stay convex */
     setup->perturbation = read_number(reader, perturb);
     require(reader, setup->perturbation >= 0 && setup->perturbation <= most, perturb, "must lie from 0 to %g",
@@ -105,12 +103,14 @@ void read_grid(case_reader *reader, problem *setup)
     required_value(reader, reader->root, "grid", "{x: [0, 1], cells: 200}");
     node *section = open_section(reader, "grid");
     setup->grid = (uniform_grid){.dimensions = 2, .cells = {1, 1, 1}, .width = {1, 1, 1}};
+    if (find_key(section, "seed"))
+        setup->grid_seed = read_seed(reader, section);
     const node *file = setup->mesh_file = find_key(section, "file");
     if (!file) {
         (find_key(section, "voronoi") ? read_voronoi : read_structured_grid)(reader, section, setup);
         return;
     }
-    expect_keys(reader, section, "file");
+    expect_keys(reader, section, "file seed");
     require(reader, file->kind == NODE_TEXT && *file->text, file, "expected the name of a Gmsh file");
     if (setup->extent.cells)
         adopt_extent(reader, setup, &setup->extent);

@@ -33,15 +33,29 @@ static void read_constants(case_reader *reader, UNUSED problem *setup)
 
 static void read_scheme(case_reader *reader, problem *setup) { setup->equation->read_scheme(reader, setup); }
 
+static void check_noise(case_reader *reader, problem *setup)
+{
+    for (int n = 0; n < reader->code_length; n++) {
+        if (reader->code[n].operation != OP_NOISE)
+            continue;
+        require(reader, setup->uncertainty.method != METHOD_MULTILEVEL,
+                node_of(setup, "uncertainty", "method"),
+                "multilevel sampling needs the same problem on every grid, and noise() has a value for each "
+                "cell; take sobol, or a random function in place of noise()");
+        read_seed(reader, open_section(reader, "grid")); /* records the default */
+        return;
+    }
+}
+
 static ms_status read_sections(case_reader *reader, problem *setup)
 {
     static const struct {
         void (*read)(case_reader *, problem *);
         bool may_be_random;
-    } sections[] = {{name_random_variables, false}, {read_constants, false},  {read_grid, false},
-                    {read_uncertainty, false},      {read_equation, true},    {read_scheme, false},
-                    {read_conditions, true},        {read_exact, false},      {read_time, false},
-                    {read_output, false},           {check_estimators, false}};
+    } sections[] = {{name_random_variables, false}, {read_constants, false},   {read_grid, false},
+                    {read_uncertainty, false},      {read_equation, true},     {read_scheme, false},
+                    {read_conditions, true},        {read_exact, false},       {read_time, false},
+                    {read_output, false},           {check_estimators, false}, {check_noise, false}};
     expect_keys(reader, reader->root,
                 "title constants equation grid initial boundary exact scheme time uncertainty output");
     for (int n = 0; n < COUNT_OF(sections) && reader->status == MS_OK; n++) {
@@ -50,6 +64,8 @@ static ms_status read_sections(case_reader *reader, problem *setup)
             : setup->uncertainty.method == METHOD_CHAOS ? "chaos takes such variables only in Maxwell's "
                                                           "interfaces, so take sobol as uncertainty.method"
                                                         : NULL;
+        reader->scope.grid = setup->grid;
+        reader->scope.seed = setup->grid_seed;
         sections[n].read(reader, setup);
         if (setup->mesh_file && !setup->extent.cells)
             break;

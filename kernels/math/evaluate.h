@@ -9,6 +9,27 @@
 
 KERNEL_FN double truth(bool holds, double a, double b) { return a != a || b != b ? (double)NAN : holds; }
 
+/* One step of the generator SplitMix64, in which each bit of the input affects all bits of the output. */
+KERNEL_FN uint64_t mix_bits(uint64_t bits)
+{
+    bits += 0x9e3779b97f4a7c15U;
+    bits = (bits ^ bits >> 30) * 0xbf58476d1ce4e5b9U;
+    bits = (bits ^ bits >> 27) * 0x94d049bb133111ebU;
+    return bits ^ bits >> 31;
+}
+
+/* The result is an odd multiple of 2^-24 between -1 and 1, which single precision holds exactly. A fourth
+ * round mixes the last coordinate in once more. */
+KERNEL_FN double lattice_noise(double a, double b, double c)
+{
+    uint64_t hash = 0, bits;
+    rolled_for (int round = 0; round < 4; round++, a = b, b = c) {
+        memcpy(&bits, &a, sizeof bits);
+        hash = mix_bits(hash ^ bits);
+    }
+    return ((int)(hash >> 39 | 1) - (1 << 24)) * 0x1p-24;
+}
+
 CALLED_FN double apply_function(int code, double a, double b, double c)
 {
     // clang-format off
@@ -40,6 +61,7 @@ CALLED_FN double apply_function(int code, double a, double b, double c)
     case OP_EQUAL:      return truth(a == b, a, b);
     case OP_AND:        return a == 0 || b == 0 ? 0 : truth(true, a, b);
     case OP_OR:         return fabs(a) > 0 || fabs(b) > 0 ? 1 : truth(false, a, b);
+    case OP_NOISE:      return lattice_noise(a, b, c);
     default:            return a != a ? a : a != 0 ? b : c;
     }
     // clang-format on
