@@ -12,9 +12,9 @@ void add_variable(problem *setup, field_description primitive, component_descrip
     setup->fields[setup->field_count++] = primitive;
 }
 
-void add_derived_field(problem *setup, const char *name, const char *meaning)
+void add_derived_field(problem *setup, field_description field)
 {
-    setup->fields[setup->field_count++] = (field_description){.name = name, .meaning = meaning};
+    setup->fields[setup->field_count++] = field;
 }
 
 void read_equation(case_reader *reader, problem *setup)

@@ -57,8 +57,8 @@ typedef struct equation_descriptor {
         unit_powers unit;
     } monitored[MONITORED];
     void (*to_conserved)(const problem *setup, const double *state, double *q);
-    /* Gives the primitive variables, and if `derived` is set, the derived fields after them. */
-    void (*to_fields)(const problem *setup, const double *q, bool derived, double *fields);
+    /* Gives the primitive variables, and after them those derived fields whose bits are set in `wanted`. */
+    void (*to_fields)(const problem *setup, const double *q, unsigned wanted, double *fields);
     /* Gives the speeds and the sizes of a state whose variables are valid. Returns false if it has none. */
     bool (*measure)(const problem *setup, given_state given, state_scales *scales);
     /* Also refuses data that the precision would get wrong. */
@@ -80,4 +80,4 @@ typedef struct added_term {
 
 /* For an equation's read(). Variables come first, in the order of the kernels' components. */
 void add_variable(problem *setup, field_description primitive, component_description conserved);
-void add_derived_field(problem *setup, const char *name, const char *meaning);
+void add_derived_field(problem *setup, field_description field);

@@ -2,6 +2,14 @@
 
 #include "host/base/names.h"
 
+static ms_status refuse_field(const problem *setup, name_hint *hint, ms_error *error)
+{
+    return FAIL(error, MS_BAD_INPUT, "this case has no field '%.60s'; %s", hint->typed,
+                setup->grid.dimensions == 1 && same_name(hint->typed, "vorticity")
+                    ? "a flow in one dimension does not rotate, so it needs a gas in 2D or 3D"
+                    : hint_text(hint));
+}
+
 ms_status find_field(const problem *setup, const char *name, int *field, ms_error *error)
 {
     name_hint hint = {.typed = name};
@@ -11,15 +19,12 @@ ms_status find_field(const problem *setup, const char *name, int *field, ms_erro
         if (error)
             consider_name(&hint, setup->fields[*field].name);
     }
-    return FAIL(error, MS_BAD_INPUT, "this case has no field '%.60s'; %s", name, hint_text(&hint));
+    return refuse_field(setup, &hint, error);
 }
 
 bool is_available(const problem *setup, int field)
 {
-    bool available = field < setup->field_count && !is_sampled(setup);
-    for (int n = 0; n < setup->output.field_count; n++)
-        available |= setup->output.fields[n] == field;
-    return available;
+    return field < setup->field_count && (!is_sampled(setup) || setup->output.field_mask >> field & 1);
 }
 
 int statistic_count(const problem *setup)
@@ -70,5 +75,5 @@ ms_status find_dataset(const problem *setup, const char *name, int *dataset, ms_
             return MS_OK;
         consider_name(&hint, labels[*dataset].name);
     }
-    return FAIL(error, MS_BAD_INPUT, "this case has no field '%.60s'; %s", name, hint_text(&hint));
+    return refuse_field(setup, &hint, error);
 }

@@ -68,16 +68,15 @@ static void read_fields(case_reader *reader, node *section, problem *setup)
                    setup->fields[n].name);
     node *fields = value_or(reader, section, "fields", "[%s]", variables + 2);
     require(reader, entry_count(fields) > 0, fields, "name at least one field");
-    unsigned seen = 0;
     for (int n = 0; n < entry_count(fields) && reader->status == MS_OK; n++) {
         const node *entry = entry_at(fields, n);
         ms_error unknown = {0};
         int field = 0;
         const bool known = find_field(setup, entry->text, &field, &unknown) == MS_OK;
         if (require(reader, known, entry, "%s", unknown.message) &&
-            require(reader, !(seen >> field & 1U), entry, "'%s' is named twice", entry->text))
+            require(reader, !(output->field_mask >> field & 1U), entry, "'%s' is named twice", entry->text))
             output->fields[output->field_count++] = field;
-        seen |= 1U << field;
+        output->field_mask |= 1U << field;
     }
 }
 

@@ -15,7 +15,9 @@ typedef struct {
     const char *name, *meaning;
     bool optional; /* a variable that is 0 unless it is given */
     bool positive; /* a variable that is admissible only above 0 */
+    bool is_curl;  /* of the velocity; it needs a cell's neighbours, so the solver finds it */
     unit_powers unit;
+    double scale; /* if not 0, a derived field is of about this size in its unit */
 } field_description;
 
 /* A conserved variable. Checkpoints use its name, and so does the history unless `total` is given. */
@@ -130,6 +132,7 @@ typedef struct {
     double *times; /* rising, and ending at the end of the run */
     double (*probes)[MAX_AXES];
     int time_count, probe_count, fields[MAX_FIELDS], field_count, compression;
+    unsigned field_mask; /* a bit for each of those fields */
     double *frequencies; /* of the spectra, in cycles per unit of time */
     int frequency_count;
     double probe_every;        /* in random runs */

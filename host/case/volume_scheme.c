@@ -132,7 +132,7 @@ static void read_theta(case_reader *reader, node *section, problem *setup)
     choice->theta_min = read_number(reader, least);
     require(reader, choice->theta_min >= 0 && choice->theta_min <= 0.5, least, "must lie from 0 to 0.5");
     choice->papers_theta = READ_CHOICE(reader, value_or(reader, section, "theta_rule", "clipped"), rules);
-    add_derived_field(setup, "theta", "theta");
+    add_derived_field(setup, (field_description){.name = "theta", .meaning = "theta"});
 }
 
 static void check_equation(case_reader *reader, node *section, const problem *setup)

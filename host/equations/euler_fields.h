@@ -11,7 +11,7 @@ void add_derived_gas_fields(problem *setup);
 
 /* These are the descriptor's `to_conserved` and `to_fields`. */
 void conserved_of_gas(const problem *setup, const double *state, double *q);
-void fields_of_gas(const problem *setup, const double *q, bool derived, double *fields);
+void fields_of_gas(const problem *setup, const double *q, unsigned wanted, double *fields);
 
 /* Lays out a state, primitive or conserved, for the kernels' formulas in three dimensions. The absent
  * velocities are 0, and the tracers are left out. */

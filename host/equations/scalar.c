@@ -38,7 +38,7 @@ static void read_scalar(case_reader *reader, node *section, problem *setup)
 
 static void conserved_of_u(UNUSED const problem *setup, const double *state, double *q) { *q = *state; }
 
-static void fields_of_u(UNUSED const problem *setup, const double *q, UNUSED bool derived, double *fields)
+static void fields_of_u(UNUSED const problem *setup, const double *q, UNUSED unsigned wanted, double *fields)
 {
     *fields = *q;
 }

@@ -67,7 +67,7 @@ static double exact_average(const exact_solution *exact, size_t cell, double tim
     shape_of_cell(exact->setup, cell, &shape);
     (void)average_state(exact->setup, &shape, exact_source, exact, &(given_state){.place[VARIABLE_T] = time},
                         q);
-    exact->setup->equation->to_fields(exact->setup, q, true, fields);
+    exact->setup->equation->to_fields(exact->setup, q, 0, fields);
     return measure_cell(&shape, (double[2]){0});
 }
 

@@ -5,6 +5,7 @@
 #include "host/solvers/explicit/batch.h"
 #include "host/solvers/explicit/initial.h"
 #include "host/solvers/explicit/schedule.h"
+#include "host/solvers/explicit/vorticity.h"
 #include "host/solvers/explicit/watch.h"
 
 static explicit_plan plan_for(const problem *setup, const compute_choice *compute, int members)
@@ -99,6 +100,7 @@ ms_status start_explicit_batch(explicit_batch *self, const problem *setup, const
     grid->partition = partition_for(setup, compute->comm);
     TRY(check_partition(setup, &grid->partition,
                         ghosts_needed(setup->scheme.reconstruction, setup->scheme.stepper), error));
+    TRY(check_partition(setup, &grid->partition, rows_for_vorticity(setup), error));
     grid->plan = plan_for(setup, compute, members);
     const size_t probes = (size_t)setup->output.probe_count, probed = (size_t)grid->plan.probed_count;
     ptrdiff_t *offsets = arena_allocate(&self->memory, probed + grid->plan.watched_count, sizeof *offsets);

@@ -1,6 +1,5 @@
 /* Explicit finite differences for the time loop: a deterministic run, which is a batch of one. */
 #include <math.h>
-#include <stdlib.h>
 
 #include "host/solvers/explicit/watch.h"
 #include "host/states/unused_conditions.h"
@@ -67,6 +66,21 @@ static ms_status resume(solver *base, double time, ms_error *error)
 
 static void release(solver *base) { free_explicit_batch(batch_of(base)); }
 
+/* Whether the units leave the variables, and the derived fields that are written, well within a float's
+ * range. */
+static bool fits_float(const patch_view *view)
+{
+    const problem *setup = view->setup;
+    bool fits = true;
+    for (int n = 0; n < setup->field_count; n++) {
+        const field_description *field = &setup->fields[n];
+        const double size = unit_of(view->patch->units, field->unit) * (field->scale ? field->scale : 1);
+        if (n < setup->variable_count || setup->output.field_mask >> n & 1)
+            fits &= size >= 0x1p-63 && size < 0x1p64;
+    }
+    return fits;
+}
+
 static ms_status start(solver *base, const compute_choice *compute, ms_error *error)
 {
     const problem *setup = base->setup;
@@ -78,9 +92,7 @@ static ms_status start(solver *base, const compute_choice *compute, ms_error *er
     base->warnings = warnings_of_member(batch_of(base), 0);
     base->partition = batch_of(base)->grid.partition;
     base->probes = batch_of(base)->members->probes;
-    base->fits_float = compute->single;
-    for (int n = 0; n < setup->variable_count; n++)
-        base->fits_float &= abs(ilogb(unit_of(view_of(base)->patch->units, setup->fields[n].unit))) < 64;
+    base->fits_float = compute->single && fits_float(view_of(base));
     return resume(base, 0, error);
 }
 
@@ -104,7 +116,8 @@ static ms_status explain_failure(solver *base, UNUSED time_step step, ms_error *
 
 static ms_status begin_snapshot(solver *base, ms_error *error)
 {
-    const subdomain *grid = &batch_of(base)->grid;
+    subdomain *grid = &batch_of(base)->grid;
+    TRY(await_halos(grid, error)); /* the vorticity reads them */
     return CALL_BACKEND(grid, begin_copy, grid->engine, 0);
 }
 

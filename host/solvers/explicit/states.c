@@ -1,5 +1,6 @@
 #include "host/solvers/explicit/states.h"
 
+#include "host/solvers/explicit/vorticity.h"
 #include "kernels/math/conditions.h"
 
 cell_box part_box(const explicit_plan *plan, int part)
@@ -9,19 +10,12 @@ cell_box part_box(const explicit_plan *plan, int part)
                                          : (cell_box){0};
 }
 
-static ptrdiff_t offset_in_whole(const patch_view *view, const int index[MAX_AXES])
-{
-    const int *first = view->patch->first;
-    return cell_offset(&view->plan->layout,
-                       (const int[]){index[0] - first[0], index[1] - first[1], index[2] - first[2]});
-}
-
-static void fields_of(const patch_view *view, ptrdiff_t cell, bool derived, double fields[MAX_FIELDS])
+static void fields_of(const patch_view *view, ptrdiff_t cell, unsigned wanted, double fields[MAX_FIELDS])
 {
     double q[MAX_COMPONENTS];
     for (int k = 0; k < view->setup->variable_count; k++)
         q[k] = view->units[k] * read_component(&view->plan->layout, view->state, cell, k);
-    view->setup->equation->to_fields(view->setup, q, derived, fields);
+    view->setup->equation->to_fields(view->setup, q, wanted, fields);
 }
 
 void write_state(const patch_view *view, const int index[MAX_AXES], const double *primitive)
@@ -33,31 +27,35 @@ void write_state(const patch_view *view, const int index[MAX_AXES], const double
         write_component(layout, view->state, cell_offset(layout, index), k, q[k] / view->units[k]);
 }
 
-/* One of the 2^dimensions cells around a point, and its weight. Near a side it may be a ghost cell. */
-static double probe_corner(const uniform_grid *grid, const double point[MAX_AXES], int corner,
-                           int index[MAX_AXES])
+double probe_corner(const patch_view *view, const double point[MAX_AXES], int corner, bool ghosts,
+                    int index[MAX_AXES])
 {
+    const uniform_grid *grid = &view->setup->grid;
     double weight = 1;
     for (int axis = 0; axis < grid->dimensions; axis++) {
         const double position = (point[axis] - cell_centre(grid, axis, 0)) / grid->width[axis],
-                     below = floor(position);
+                     below = ghosts || view->plan->periodic[axis]
+                                 ? floor(position)
+                                 : fmax(0, fmin(floor(position), grid->cells[axis] - 2));
         index[axis] = (int)below + (corner >> axis & 1);
         weight *= corner >> axis & 1 ? position - below : 1 - (position - below);
     }
     return weight;
 }
 
+/* The states at the corners of all the probes come first, and then what their vorticity needs. */
 int probed_count(const problem *setup)
 {
-    return (setup->output.probe_count << setup->grid.dimensions) * setup->variable_count;
+    return setup->output.probe_count * ((setup->variable_count << setup->grid.dimensions) +
+                                        (written_vorticity(setup) < 0 ? 0 : vorticity_numbers(setup)));
 }
 
 ptrdiff_t *locate_cell(const patch_view *view, const int index[MAX_AXES], ptrdiff_t *offsets)
 {
     const problem *setup = view->setup;
-    const int last = setup->grid.dimensions - 1, first_row = view->patch->first[last];
+    const int last = setup->grid.dimensions - 1;
     const int row = index[last] < 0 ? 0 : index[last] - (index[last] >= setup->grid.cells[last]);
-    const bool own = row >= first_row && row < first_row + view->plan->grid.cells[last];
+    const bool own = holds_row(view, row);
     for (int k = 0; k < setup->variable_count; k++)
         *offsets++ = own ? offset_in_whole(view, index) + k * view->plan->layout.component_stride : 0;
     return offsets;
@@ -69,36 +67,48 @@ void locate_probes(const patch_view *view, ptrdiff_t *offsets)
     for (int n = 0; n < setup->output.probe_count; n++)
         for (int corner = 0; corner < 1 << setup->grid.dimensions; corner++) {
             int index[MAX_AXES] = {0};
-            probe_corner(&setup->grid, setup->output.probes[n], corner, index);
+            probe_corner(view, setup->output.probes[n], corner, true, index);
             offsets = locate_cell(view, index, offsets);
         }
+    for (int n = 0; n < setup->output.probe_count && written_vorticity(setup) >= 0;
+         n++, offsets += vorticity_numbers(setup))
+        locate_vorticity(view, setup->output.probes[n], offsets);
 }
 
 void interpolate_probes(const patch_view *view, const double *probed, double (*probes)[MAX_FIELDS])
 {
     const problem *setup = view->setup;
-    for (int n = 0; n < setup->output.probe_count; n++)
+    const output_choice *output = &setup->output;
+    const int vorticity = output->probe_count ? written_vorticity(setup) : -1;
+    double fields[MAX_FIELDS] = {0};
+    for (int n = 0; n < output->probe_count; n++)
         for (int corner = 0; corner < 1 << setup->grid.dimensions; corner++) {
-            double q[MAX_COMPONENTS], fields[MAX_FIELDS];
-            const double weight =
-                probe_corner(&setup->grid, setup->output.probes[n], corner, (int[MAX_AXES]){0});
+            double q[MAX_COMPONENTS];
+            const double weight = probe_corner(view, output->probes[n], corner, true, (int[MAX_AXES]){0});
             for (int k = 0; k < setup->variable_count; k++)
                 q[k] = view->units[k] * *probed++;
-            setup->equation->to_fields(setup, q, true, fields);
-            for (int field = 0; field < setup->field_count; field++)
+            setup->equation->to_fields(setup, q, output->field_mask, fields);
+            for (int k = 0; k < output->field_count; k++) {
+                const int field = output->fields[k];
                 probes[n][field] = (corner ? probes[n][field] : 0) + weight * fields[field];
+            }
         }
+    for (int n = 0; n < output->probe_count && vorticity >= 0; n++, probed += vorticity_numbers(setup))
+        probes[n][vorticity] = vorticity_of_probe(view, output->probes[n], probed);
 }
 
 void read_field(const patch_view *view, int field, const cell_box *box, double *values, ptrdiff_t stride)
 {
-    for (int k = 0; k < box->count[2]; k++)
-        for (int j = 0; j < box->count[1]; j++) {
-            const ptrdiff_t row =
-                offset_in_whole(view, (const int[]){box->first[0], box->first[1] + j, box->first[2] + k});
-            for (int i = 0; i < box->count[0]; i++, values += stride) {
+    const bool is_curl = view->setup->fields[field].is_curl;
+    for (int k = box->first[2]; k < box->first[2] + box->count[2]; k++)
+        for (int j = box->first[1]; j < box->first[1] + box->count[1]; j++) {
+            const ptrdiff_t row = offset_in_whole(view, (const int[]){0, j, k});
+            for (int i = box->first[0]; i < box->first[0] + box->count[0]; i++, values += stride) {
                 double fields[MAX_FIELDS];
-                fields_of(view, row + i, field >= view->setup->variable_count, fields);
+                if (is_curl)
+                    fields[field] = vorticity_of_cell(view, (const int[]){i, j, k});
+                else
+                    fields_of(view, row + i, 1U << field, fields);
                 *values = fields[field];
             }
         }
@@ -129,7 +139,7 @@ bool describe_bad_cell(const patch_view *view, char *text, size_t size)
             int index[MAX_AXES];
             double fields[MAX_FIELDS], place[VARIABLE_COUNT];
             box_cell(&box, n, index);
-            fields_of(view, cell_offset(&plan->layout, index), false, fields);
+            fields_of(view, cell_offset(&plan->layout, index), 0, fields);
             const int variable = bad_variable(view->setup, fields);
             if (variable < 0)
                 continue;
@@ -153,7 +163,7 @@ ms_status replace_variable(const patch_view *view, int variable, const double *v
         int index[MAX_AXES];
         double fields[MAX_FIELDS];
         box_cell(&box, n, index);
-        fields_of(view, cell_offset(&view->plan->layout, index), false, fields);
+        fields_of(view, cell_offset(&view->plan->layout, index), 0, fields);
         fields[variable] = values[n];
         largest = lane_max(fabs(values[n]), largest);
         write_state(view, index, fields);

@@ -16,13 +16,32 @@ typedef struct {
 /* Part 0 is the patch's own cells. Part n is the ghost cells beyond side n - 1, unless they are a halo. */
 cell_box part_box(const explicit_plan *plan, int part);
 
+/* These take indices of the whole grid. Rows run along the last axis. */
+static inline ptrdiff_t offset_in_whole(const patch_view *view, const int index[MAX_AXES])
+{
+    const int *first = view->patch->first;
+    return cell_offset(&view->plan->layout,
+                       (const int[]){index[0] - first[0], index[1] - first[1], index[2] - first[2]});
+}
+
+static inline bool holds_row(const patch_view *view, int row)
+{
+    const int last = view->plan->grid.dimensions - 1, first = view->patch->first[last];
+    return row >= first && row < first + view->plan->grid.cells[last];
+}
+
 /* Stores a primitive state, in the user's units, in a cell. */
 void write_state(const patch_view *view, const int index[MAX_AXES], const double *primitive);
 
 /* Gives the offsets of a cell's numbers, which are 0 if another rank has it, and returns their end. */
 ptrdiff_t *locate_cell(const patch_view *view, const int index[MAX_AXES], ptrdiff_t *offsets);
 
-/* Probes interpolate the fields linearly between the cells around them, which the diagnostics fetch. */
+/* Gives one of the 2^dimensions cells around a point, and returns its weight. Near a side it may be a ghost
+ * cell. Without `ghosts` that is so only at a periodic side, and at the others the weights extrapolate. */
+double probe_corner(const patch_view *view, const double point[MAX_AXES], int corner, bool ghosts,
+                    int index[MAX_AXES]);
+
+/* Probes interpolate the written fields linearly between the cells around them, which diagnostics fetch. */
 int probed_count(const problem *setup);
 void locate_probes(const patch_view *view, ptrdiff_t *offsets);
 void interpolate_probes(const patch_view *view, const double *probed, double (*probes)[MAX_FIELDS]);

@@ -217,7 +217,7 @@ static const double *read_cell(const patch_view *view, const double *numbers, do
     double q[MAX_COMPONENTS];
     for (int k = 0; k < view->setup->variable_count; k++)
         q[k] = view->units[k] * *numbers++;
-    view->setup->equation->to_fields(view->setup, q, false, state);
+    view->setup->equation->to_fields(view->setup, q, 0, state);
     return numbers;
 }
 

@@ -232,8 +232,9 @@ static void read_snapshot(const solver *base, int dataset, const cell_box *box, 
         double fields[MAX_FIELDS];
         box_cell(box, n, index);
         const size_t cell = (size_t)index[1] * setup->points.cells[0] + index[0];
-        setup->equation->to_fields(
-            setup, ((const volume_solver *)base)->staging + cell * setup->variable_count, true, fields);
+        setup->equation->to_fields(setup,
+                                   ((const volume_solver *)base)->staging + cell * setup->variable_count,
+                                   1U << dataset, fields);
         values[n] = is_sath(setup) && dataset == FIELD_THETA
                         ? ((const volume_solver *)base)->staging[state_length(setup) + cell]
                         : fields[dataset];
@@ -246,7 +247,7 @@ static ms_status write_field(solver *base, int field, const double *values, doub
     const problem *setup = base->setup;
     for (size_t cell = 0; cell < cell_count(&setup->points); cell++) {
         double fields[MAX_FIELDS], *q = self->staging + cell * setup->variable_count;
-        setup->equation->to_fields(setup, q, true, fields);
+        setup->equation->to_fields(setup, q, 0, fields);
         fields[field] = values[cell];
         if (bad_variable(setup, fields) >= 0)
             return FAIL(error, MS_BAD_INPUT, "value number %zu of %s cannot be %s", cell,

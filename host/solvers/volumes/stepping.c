@@ -75,7 +75,7 @@ static ms_status read_probes(volume_solver *self, int which, ms_error *error)
             self->base.probes[n][FIELD_THETA] = self->totals[n];
         else
             self->base.setup->equation->to_fields(self->base.setup, self->totals + n * system->components,
-                                                  true, self->base.probes[n]);
+                                                  self->base.setup->output.field_mask, self->base.probes[n]);
     return MS_OK;
 }
 
