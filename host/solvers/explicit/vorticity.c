@@ -44,7 +44,7 @@ static void locate_numbers(const patch_view *view, const int cell[MAX_AXES], boo
         for (int point = 0; point < POINTS; point++) {
             int index[MAX_AXES] = {cell[0], cell[1], cell[2]};
             index[axis] = line.first + (point < line.count ? point : 0);
-            for (int a = 0; !halos && a < dimensions; a++)
+            for (int a = 0; !halos && a < MAX_AXES; a++)
                 index[a] = (index[a] % grid->cells[a] + grid->cells[a]) % grid->cells[a];
             const bool held = halos || holds_row(view, index[dimensions - 1]);
             for (int k = 0; k < dimensions; k++)
