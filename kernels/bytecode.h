@@ -9,6 +9,13 @@ enum { FORMULA_SLOTS = 32 };
 /* What a formula may depend on. */
 enum { VARIABLE_X, VARIABLE_Y, VARIABLE_Z, VARIABLE_T, VARIABLE_U, VARIABLE_COUNT };
 
+/* The terms of a system may also depend on its temperature, and on its primitive variables in their order. */
+enum {
+    VARIABLE_TEMPERATURE = VARIABLE_COUNT,
+    FIRST_STATE_VARIABLE,
+    MAX_VARIABLES = FIRST_STATE_VARIABLE + 12
+};
+
 typedef enum {
     OP_CONSTANT,
     OP_VARIABLE,

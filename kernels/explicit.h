@@ -10,15 +10,17 @@
 #include "kernels/halo.h"
 #include "kernels/patch.h"
 #include "kernels/reconstructions.h"
+#include "kernels/stencil_terms.h"
 
-/* Finite differences have the first three. */
+/* Finite differences have the first three, and the last. */
 typedef enum {
     FLUX_LAX_FRIEDRICHS,
     FLUX_LOCAL_LAX_FRIEDRICHS,
     FLUX_ROE,
     FLUX_UPWIND,
     FLUX_GODUNOV,
-    FLUX_ENGQUIST_OSHER
+    FLUX_ENGQUIST_OSHER,
+    FLUX_HLLC
 } flux_kind;
 
 enum { MAX_TAYLOR_ORDER = 7, MAX_HALF_WIDTH = 3, MAX_BLOCK = 2 * MAX_HALF_WIDTH };
@@ -45,13 +47,15 @@ typedef struct {
     register_layout layout;
     bool mixed; /* the state is in double precision, and the faces work in single */
     int register_count, threads;
+    int flux_registers; /* the first of those to which the sweeps write their fluxes, or 0 if they do not */
     /* Cell data is constant in time and is not part of the state. It may have no components. */
     register_layout cell_data_layout;
     bool has_terms, periodic[MAX_AXES];
     int reconstruction, limiter;
     double epsilon, parameter;
     flux_kind flux;
-    bool characteristic;
+    bool characteristic, low_mach, limits_itself;
+    stencil_terms terms;
     taylor_plan taylor;
     condition_table conditions;
     condition_list sides[MAX_SIDES];
@@ -146,7 +150,7 @@ enum { MONITORED = 2 };
 /* The reductions over one patch. The speeds are infinite if any state in it is not admissible. */
 typedef struct {
     double speeds[MAX_AXES];
-    double lowest[MONITORED], highest[MONITORED];
+    double lowest[MONITORED], highest[MONITORED], term_maxima[TERM_MAXIMA];
     long long totals[MAX_COMPONENTS][SUM_DIGITS];
     const double *probed; /* valid until the next diagnostics */
 } state_diagnostics;
@@ -192,4 +196,5 @@ typedef struct {
 
     /* What a device sets aside for each resident thread, once this plan's kernels run. NULL for a CPU. */
     size_t (*stack_bytes)(const explicit_plan *plan);
+    bool stores_term_fluxes; /* whether stencil terms need flux_registers */
 } explicit_backend;

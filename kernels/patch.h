@@ -34,9 +34,14 @@ typedef struct {
     formula formulas[2 * MAX_AXES];
 } equation_parameters;
 
+/* Under gravity, an outflow side that starts in hydrostatic balance holds its atmosphere. It is a far field
+ * of the initial state, or if that has no values beyond the side, it continues the last cell's profile. */
+enum { OUTFLOW_COPIES, OUTFLOW_CONTINUES, OUTFLOW_HOLDS };
+
 /* The parameters of the added terms in kernels/math/terms/. */
 typedef struct {
     bool has_gravity;
+    unsigned char outflows[MAX_SIDES];
     double gravity[MAX_AXES];
     formula source;
     bool source_is_cell_data;

@@ -4,13 +4,7 @@
 #include "host/base/names.h"
 #include "host/case/sections.h"
 
-enum { DEFAULT_LAYER_CELLS = 10 };
-
-/* The last word is here only for the hints of messages. */
-static const char *const condition_words[] = {[CONDITION_PERIODIC] = "periodic",
-                                              [CONDITION_OUTFLOW] = "outflow",
-                                              [CONDITION_WALL] = "wall",
-                                              "absorbing"};
+enum { DEFAULT_LAYER_CELLS = 10, MAX_SIDE_WORDS = 12 };
 
 typedef struct {
     case_reader *reader;
@@ -25,11 +19,12 @@ static void read_state(const condition_reader *from, node *entry, region_conditi
     const equation_descriptor *equation = setup->equation;
     const bool partial = from->words && equation->boundary_variables;
     const int variables = partial ? equation->boundary_variables : setup->variable_count;
-    char keys[100] = "";
+    char keys[300] = "";
     for (int n = 0; n < variables; n++)
         print_into(keys + strlen(keys), sizeof keys - strlen(keys), "%s ", setup->fields[n].name);
     const bool takes_file = setup->conditions.count == 0; /* only the first initial condition may */
-    print_into(keys + strlen(keys), sizeof keys - strlen(keys), "where%s",
+    print_into(keys + strlen(keys), sizeof keys - strlen(keys), "%swhere%s",
+               equation->derive_from_temperature ? "T " : "",
                from->words  ? " type"
                : takes_file ? " file"
                             : "");
@@ -45,14 +40,37 @@ static void read_state(const condition_reader *from, node *entry, region_conditi
     if (file && require(reader, file->kind == NODE_TEXT && *file->text, file, "expected the name of a file"))
         setup->initial_file = file;
     condition->kind = CONDITION_STATE;
+    const int derived = equation->derive_from_temperature
+                            ? equation->derive_from_temperature(reader, setup, entry, condition)
+                            : -1;
     for (int n = 0; n < variables; n++) {
         const field_description *field = &setup->fields[n];
-        if (file && !find_key(entry, field->name))
+        if (n == derived || (file && !find_key(entry, field->name)))
             continue;
         const node *value = field->optional && !partial ? value_or(reader, entry, field->name, "0")
                                                         : required_value(reader, entry, field->name, "1");
         condition->state[n] = read_formula(reader, value, place_variables(setup));
     }
+}
+
+void read_side_state(case_reader *reader, problem *setup, node *entry, region_condition *condition)
+{
+    read_state(&(condition_reader){reader, setup, true}, entry, condition);
+}
+
+/* Returns one of the first three kinds, or CONDITION_STATE for a word that the equation reads itself. */
+static condition_kind read_word(case_reader *reader, const equation_descriptor *equation, const node *word)
+{
+    const char *words[MAX_SIDE_WORDS] = {[CONDITION_PERIODIC] = "periodic",
+                                         [CONDITION_OUTFLOW] = "outflow",
+                                         [CONDITION_WALL] = "wall",
+                                         "absorbing"};
+    int count = CONDITION_WALL + 1 +
+                equation->has_absorbing_sides; /* that word is here only for the hints of messages */
+    for (const char *const *own = equation->side_words; own && *own && count < MAX_SIDE_WORDS; own++)
+        words[count++] = *own;
+    const int chosen = read_choice(reader, word, words, count, sizeof *words);
+    return equation->read_side && chosen >= CONDITION_WALL ? CONDITION_STATE : (condition_kind)chosen;
 }
 
 static bool names_a_layer(const node *word)
@@ -91,19 +109,22 @@ static region_condition read_condition(const condition_reader *from, node *entry
     if (word) {
         require(reader, !same_name(word->text, "inflow"), word,
                 "for an inflow give the state itself, such as %s", from->setup->equation->example_state);
-        condition.kind = (condition_kind)read_choice(
-            reader, word, condition_words, CONDITION_WALL + 1 + from->setup->equation->has_absorbing_sides,
-            sizeof *condition_words);
+        condition.kind = read_word(reader, from->setup->equation, word);
         require(reader, condition.kind != CONDITION_PERIODIC || alone, word,
                 "only a whole side can be periodic");
 
-        for (const node *key = entry->first; key; key = key->next)
+        const bool own = condition.kind == CONDITION_STATE;
+        if (own)
+            from->setup->equation->read_side(reader, from->setup, entry, word, &condition);
+        for (const node *key = entry->first; key && !own; key = key->next)
             require(reader, key == word || (key->key && same_name(key->key, "where")), key,
                     "an entry with 'type' takes only 'where'; give either a type or a state");
     } else {
         read_state(from, entry, &condition);
     }
-    const char *refusal = from->words ? from->setup->equation->refused[condition.kind] : NULL;
+    const char *refusal = from->words && condition.kind <= CONDITION_STATE
+                              ? from->setup->equation->refused[condition.kind]
+                              : NULL;
     require(reader, !refusal, word ? word : entry, "%s", refusal);
     const node *where = find_key(entry, "where");
     require(
@@ -205,4 +226,6 @@ void read_conditions(case_reader *reader, problem *setup)
     setup->initial = read_states(
         reader, required_value(reader, reader->root, "initial", setup->equation->example_state), setup);
     (setup->mesh_file ? read_named_sides : read_boundary)(&(condition_reader){reader, setup, true});
+    if (setup->equation->finish_sides && !setup->mesh_file)
+        setup->equation->finish_sides(reader, setup);
 }

@@ -1,5 +1,7 @@
 #include "host/case/earlier_defaults.h"
 
+#include <string.h>
+
 #include "host/base/names.h"
 #include "host/case/uncertainty.h"
 
@@ -24,12 +26,22 @@ static bool has_many_variables(const node *root)
     return variables && variables->count > TABULATED_SOBOL_VARIABLES;
 }
 
+bool names_gravity(const node *root)
+{
+    const node *gravity = value_in(root, "equation", "gravity");
+    bool named = gravity && gravity->kind == NODE_TEXT && strcmp(gravity->text, "0") != 0;
+    for (const node *entry = gravity ? gravity->first : NULL; entry; entry = entry->next)
+        named |= strcmp(entry->text, "0") != 0;
+    return named;
+}
+
 /* Wherever a row applies, the reader must write the key's default into the case. A stored case that lacks the
  * key is then known to predate it. */
 static const struct earlier_default {
     bool (*applies)(const node *root);
     const char *section, *key, *value;
 } earlier_defaults[] = {{is_maxwell, "equation", "averaging", "false"},
+                        {names_gravity, "equation", "balanced", "false"},
                         {has_many_variables, "uncertainty", "sobol_variables", "40"}};
 
 static bool leaves_out(const ms_case *description, const struct earlier_default *row)

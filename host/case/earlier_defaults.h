@@ -9,3 +9,6 @@ ms_status parse_stored_case(const char *yaml, const char *source, ms_case **pars
 /* Sets each such key that the user's case leaves out, if the stored case has its earlier value. */
 ms_status keep_earlier_defaults(const ms_case *stored, ms_case *description, const ms_options *options,
                                 ms_error *error);
+
+/* Whether the case gives equation.gravity as anything but plain zeros. */
+bool names_gravity(const node *root);

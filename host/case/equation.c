@@ -38,6 +38,8 @@ void read_equation(case_reader *reader, problem *setup)
             "chaos is for the interfaces of Maxwell's equations; take sobol");
     require(reader, equation->has_finite_volumes || (setup->perturbation == 0 && !is_unstructured(setup)),
             node_of(setup, "grid", "perturb"), "this equation needs a uniform grid");
+    require(reader, equation->name_state || !setup->stencil.curvature, setup->stencil_key,
+            "radial geometry is built only for a gas");
     const int dimensions = setup->grid.dimensions, least = equation->min_dimensions,
               most = equation->max_dimensions;
     if (require(reader, least <= dimensions && dimensions <= most, type,

@@ -22,12 +22,14 @@ typedef struct {
 /* The extremes of the first variable at a time, and a size that is typical of it. */
 typedef struct {
     double lowest, highest, size, time;
+    double term_maxima[TERM_MAXIMA]; /* but with the viscosity itself */
 } state_range;
 
 /* What limits the next explicit step, beyond the wave speeds in the cells. */
 typedef struct {
     double min_speeds[MAX_AXES]; /* of waves that no cell shows */
     double rate;                 /* the step is stable up to about its inverse */
+    double added_rate;           /* the same, but added to the waves' */
     double longest_step;         /* that a CFL number may choose */
     const char *objection;       /* why the case's flux cannot be used for this state, or NULL */
     state_range with_boundaries; /* the range, widened by the states that the boundaries give */
@@ -48,6 +50,24 @@ typedef struct equation_descriptor {
     const char *velocities[MAX_AXES];            /* the names of a vector that has a variable for each axis */
     const char *example_state, *example_columns; /* for messages */
     const char *short_steps_hint, *failure_advice; /* NULL for the general advice */
+
+    /* ---- These may be NULL. They are for an equation with stencil terms, and sides of its own ---- */
+
+    /* Names the variables that its terms' formulas may use, from a section that has not been checked. */
+    void (*name_state)(const node *section, int dimensions, const char *names[STATE_NAMES]);
+    /* If a state gives T in place of a variable, this sets that variable's formula and returns its number, or
+     * else -1. */
+    int (*derive_from_temperature)(case_reader *reader, const problem *setup, node *entry,
+                                   region_condition *condition);
+    /* Reads a side whose type is `wall` or one of the words, which end with NULL. */
+    const char *const *side_words;
+    void (*read_side)(case_reader *reader, problem *setup, node *entry, const node *word,
+                      region_condition *condition);
+    void (*finish_sides)(case_reader *reader, problem *setup);
+    /* Refuses terms that are undefined in an initial state. */
+    ms_status (*check_terms_at)(const problem *setup, const given_state *given, ms_error *error);
+    /* Says how far two states are from hydrostatic balance, and gives what it would be if they were equal. */
+    double (*imbalance_between)(const problem *setup, const given_state pair[2], double *weight);
 
     /* ---- The rest is for conservation laws. States are in the user's units ---- */
 

@@ -13,6 +13,9 @@ static const region_condition *initial_condition_at(const problem *setup, double
 static void read_riemann_problem(case_reader *reader, const node *exact, problem *setup)
 {
     const uniform_grid *grid = &setup->grid;
+    const stencil_terms *terms = &setup->stencil;
+    require(reader, !terms->curvature && !terms->potential && !terms->viscous && !terms->has_sources, exact,
+            "'riemann' is for a Cartesian grid without gravity, viscosity or sources");
     if (!require(reader, grid->dimensions == 1 && !setup->terms.has_gravity && !is_periodic(setup, 0), exact,
                  "'riemann' needs a 1D grid, no gravity, and ends that are not periodic"))
         return;
@@ -40,6 +43,7 @@ static void read_riemann_problem(case_reader *reader, const node *exact, problem
         const double middle = (left + right) / 2;
         *(initial_condition_at(setup, middle) == conditions[0] ? &left : &right) = middle;
     }
+    setup->riemann.variables = setup->variable_count;
     setup->riemann.position = (left + right) / 2;
 }
 

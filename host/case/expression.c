@@ -30,7 +30,9 @@ int constant_term(expression *graph, double value)
 
 int variable_term(expression *graph, int variable)
 {
-    return intern(graph, (term){.code = OP_VARIABLE, .constant = variable});
+    return intern(graph, (term){.code = OP_VARIABLE,
+                                .constant = variable,
+                                .of_state = variable >= VARIABLE_TEMPERATURE && variable < MAX_VARIABLES});
 }
 
 int ternary_term(expression *graph, operation code, int a, int b, int c)
@@ -38,7 +40,9 @@ int ternary_term(expression *graph, operation code, int a, int b, int c)
     const term *x = &graph->terms[a], *y = &graph->terms[b], *z = &graph->terms[c];
     if (x->code == OP_CONSTANT && y->code == OP_CONSTANT && z->code == OP_CONSTANT)
         return constant_term(graph, apply_operation((int)code, x->constant, y->constant, z->constant));
-    return intern(graph, (term){.code = code, .operand = {a, b, c}});
+    return intern(
+        graph,
+        (term){.code = code, .operand = {a, b, c}, .of_state = x->of_state || y->of_state || z->of_state});
 }
 
 int unary_term(expression *graph, operation code, int a) { return ternary_term(graph, code, a, a, a); }
@@ -63,12 +67,26 @@ static int whole_power(expression *graph, int base, int power)
     return power % 2 ? binary_term(graph, OP_MULTIPLY, even, base) : even;
 }
 
+/* Formulas of the state run at every stage, so powers such as Sutherland's 3/2 become roots. The others keep
+ * pow(), on whose bits stored runs depend. */
+static int power_in_quarters(expression *graph, int base, int quarters)
+{
+    const int root = unary_term(graph, OP_SQRT, base);
+    int power = quarters % 2 ? whole_power(graph, unary_term(graph, OP_SQRT, root), quarters % 4) : root;
+    if (quarters > 4)
+        power = binary_term(graph, OP_MULTIPLY, whole_power(graph, base, quarters / 4), power);
+    return power;
+}
+
 int binary_term(expression *graph, operation code, int a, int b)
 {
     const double number = graph->terms[b].constant;
     if (code == OP_POWER && graph->terms[a].code != OP_CONSTANT && graph->terms[b].code == OP_CONSTANT &&
         number >= 1 && number <= LARGEST_MULTIPLIED_POWER && number == floor(number))
         return whole_power(graph, a, (int)number);
+    if (code == OP_POWER && graph->terms[a].of_state && graph->terms[b].code == OP_CONSTANT && number > 0 &&
+        number <= LARGEST_MULTIPLIED_POWER && 4 * number == floor(4 * number))
+        return power_in_quarters(graph, a, (int)(4 * number));
     int exponent;
     if (code == OP_DIVIDE && graph->terms[b].code == OP_CONSTANT && frexp(number, &exponent) == 0.5 &&
         isnormal(1 / number))
@@ -137,8 +155,8 @@ static int emit_series(random_series series, uint8_t cosine, uint8_t sine, const
 
 static instruction instruction_for(const term *t, uint8_t slot, const uint8_t *slot_of)
 {
-    if (t->code == OP_VARIABLE && t->constant >= VARIABLE_COUNT)
-        return load_random(slot, (int)t->constant - VARIABLE_COUNT);
+    if (t->code == OP_VARIABLE && t->constant >= MAX_VARIABLES)
+        return load_random(slot, (int)t->constant - MAX_VARIABLES);
     instruction made = {.operation = (uint8_t)t->code, .target = slot, .constant = t->constant};
     for (int k = 0; k < 3; k++)
         made.operand[k] = t->code == OP_VARIABLE ? (uint8_t)t->constant : slot_of[t->operand[k]];

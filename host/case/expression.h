@@ -21,8 +21,9 @@ enum { OP_SERIES = OP_IF + 1 };
 typedef struct {
     int code;        /* an operation, or OP_SERIES */
     int operand[3];  /* unused ones repeat the first */
-    double constant; /* for OP_VARIABLE, its index; random ones follow VARIABLE_COUNT */
+    double constant; /* for OP_VARIABLE, its index; random ones follow MAX_VARIABLES */
     random_series series;
+    bool of_state; /* whether it depends on a variable from VARIABLE_TEMPERATURE on that is not random */
 } term;
 
 typedef struct {

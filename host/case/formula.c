@@ -262,7 +262,23 @@ static int parse_random(parser *p, const char *name, int index)
             name);
     return input && input->kind == INPUT_GAUSSIAN_FIELD
                ? parse_random_function(p, input)
-               : variable_term(p->graph, VARIABLE_COUNT + (input ? input->first : index));
+               : variable_term(p->graph, MAX_VARIABLES + (input ? input->first : index));
+}
+
+static int state_variable(const parser *p, const char *name)
+{
+    for (int n = 0; n < STATE_NAMES && p->scope->state_names[n]; n++)
+        if (strcmp(name, p->scope->state_names[n]) == 0)
+            return VARIABLE_TEMPERATURE + n;
+    return -1;
+}
+
+/* A constant hides a variable of the state from other constants. In the formula itself the name could mean
+ * either. */
+static bool is_ambiguous(const parser *p, const char *name)
+{
+    const int variable = state_variable(p, name);
+    return variable >= 0 && p->scope->variables >> variable & 1U && p->source->parent != p->scope->constants;
 }
 
 static int parse_name(parser *p)
@@ -276,11 +292,21 @@ static int parse_name(parser *p)
     for (const node *c = p->scope->constants ? p->scope->constants->first : NULL; c && c != p->source;
          c = c->next)
         if (strcmp(c->key, name) == 0)
-            return expand_constant(p, c);
+            return is_ambiguous(p, name)
+                       ? complain(p, "'%s' is both a constant and part of the state; rename the constant",
+                                  name)
+                       : expand_constant(p, c);
     int input = 0;
     for (const node *r = p->scope->random ? p->scope->random->first : NULL; r; r = r->next, input++)
         if (strcmp(r->key, name) == 0)
-            return parse_random(p, name, input);
+            return is_ambiguous(p, name)
+                       ? complain(p, "'%s' is both random and part of the state; rename the random variable",
+                                  name)
+                       : parse_random(p, name, input);
+    const int of_state = state_variable(p, name);
+    if (of_state >= 0)
+        return p->scope->variables >> of_state & 1U ? variable_term(p->graph, of_state)
+                                                    : complain(p, "this value cannot depend on %s", name);
     for (int n = 0; n < COUNT_OF(functions); n++)
         if (strcasecmp(name, functions[n].name) == 0)
             return parse_call(p, n);
@@ -405,8 +431,8 @@ static int parse_or(parser *p)
     return result;
 }
 
-ms_status parse_formula(const node *source, const formula_scope *scope, expression *graph, int *result,
-                        ms_error *error)
+ms_status parse_further_formula(const node *source, const formula_scope *scope, expression *graph,
+                                int *result, ms_error *error)
 {
     if (source->kind != NODE_TEXT)
         return FAIL_AT(error, source, "expected a number or a formula%s",
@@ -418,12 +444,18 @@ ms_status parse_formula(const node *source, const formula_scope *scope, expressi
                 .scope = scope,
                 .graph = graph,
                 .error = error};
-    graph->count = 0;
-    graph->overflowed = false;
     *result = parse_whole(&p);
     if (graph->overflowed)
         complain(&p, "it has more than %d terms", MAX_TERMS);
     return p.failed ? MS_BAD_INPUT : MS_OK;
+}
+
+ms_status parse_formula(const node *source, const formula_scope *scope, expression *graph, int *result,
+                        ms_error *error)
+{
+    graph->count = 0;
+    graph->overflowed = false;
+    return parse_further_formula(source, scope, graph, result, error);
 }
 
 bool is_free_name(const char *name)

@@ -44,10 +44,35 @@ static void read_perturbation(case_reader *reader, node *section, problem *setup
     setup->grid_seed = read_seed(reader, section);
 }
 
+/* The radius is the last axis. */
+static void read_geometry(case_reader *reader, node *section, problem *setup)
+{
+    static const struct {
+        const char *name;
+        int dimensions, curvature;
+    } geometries[] = {
+        {"cartesian", 0, 0}, {"cylindrical", 1, 1}, {"spherical", 1, 2}, {"axisymmetric", 2, 1}};
+    const node *geometry = find_key(section, "geometry");
+    const uniform_grid *grid = &setup->grid;
+    const int chosen = geometry ? READ_CHOICE(reader, geometry, geometries) : 0,
+              radial = grid->dimensions - 1;
+    if (!chosen)
+        return;
+    require(reader, geometries[chosen].dimensions == grid->dimensions, geometry,
+            "this is for a grid in %dD; 1D can be cylindrical or spherical, and 2D axisymmetric, with y as "
+            "the radius",
+            geometries[chosen].dimensions);
+    require(reader, cell_centre(grid, radial, 0) > (0.5 - 1e-6) * grid->width[radial],
+            find_key(section, axis_names[radial]), "%s is the radius, so it cannot be negative",
+            axis_names[radial]);
+    setup->stencil.curvature = geometries[chosen].curvature;
+    setup->stencil_key = geometry;
+}
+
 static void read_structured_grid(case_reader *reader, node *section, problem *setup)
 {
     uniform_grid *grid = &setup->grid;
-    expect_keys(reader, section, "x y z cells perturb seed");
+    expect_keys(reader, section, "x y z cells geometry perturb seed");
     grid->dimensions = find_key(section, "z") ? 3 : find_key(section, "y") ? 2 : 1;
     node *cells = required_value(reader, section, "cells", grid->dimensions == 1 ? "200" : "[200, 100]");
     require(reader, entry_count(cells) == grid->dimensions, cells,
@@ -65,6 +90,7 @@ static void read_structured_grid(case_reader *reader, node *section, problem *se
     require(reader, count <= max_cells, cells, "%g cells are more than the limit of %g", count, max_cells);
     reader->scope.cell_width = narrowest;
     setup->points = *grid;
+    read_geometry(reader, section, setup);
     read_perturbation(reader, section, setup);
     if (has_polygons(setup))
         count_polygons(setup, count);

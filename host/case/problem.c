@@ -5,6 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "host/base/names.h"
 #include "host/case/case.h"
 #include "host/case/sections.h"
 
@@ -12,6 +13,16 @@
 
 const char *const axis_names[MAX_AXES] = {"x", "y", "z"};
 const char *const side_names[MAX_SIDES] = {"left", "right", "bottom", "top", "back", "front"};
+
+/* Constants may speak of the state, for an equation's terms, though the equation has not been read yet. */
+static void allow_state_names(case_reader *reader)
+{
+    const node *section = find_key(reader->root, "equation"),
+               *type = section ? find_key(section, "type") : NULL;
+    for (const equation_descriptor *const *equation = all_equations; type && *equation; equation++)
+        if ((*equation)->name_state && same_name(type->text, (*equation)->name))
+            (*equation)->name_state(section, MAX_AXES, reader->scope.state_names);
+}
 
 static void read_constants(case_reader *reader, UNUSED problem *setup)
 {
@@ -21,6 +32,7 @@ static void read_constants(case_reader *reader, UNUSED problem *setup)
         return;
     reader->scope = (formula_scope){
         .variables = ~0U, .cell_width = 1, .constants = constants, .random = reader->scope.random};
+    allow_state_names(reader);
     for (const node *constant = constants->first; constant; constant = constant->next) {
         int result;
         require(reader, constant->kind != NODE_EMPTY || !strspn(constant->key, "0123456789"), constants,
@@ -29,6 +41,7 @@ static void read_constants(case_reader *reader, UNUSED problem *setup)
             reader->status = parse_formula(constant, &reader->scope, reader->graph, &result, reader->error);
     }
     reader->scope.cell_width = 0;
+    memset(reader->scope.state_names, 0, sizeof reader->scope.state_names);
 }
 
 static void read_scheme(case_reader *reader, problem *setup) { setup->equation->read_scheme(reader, setup); }
@@ -200,14 +213,31 @@ int random_variable_in(const problem *setup, formula value, int least)
 
 bool side_varies(const problem *setup, int side)
 {
-    bool varies = false;
+    bool varies = side_shifts(setup, side);
     for (int n = 0; n < setup->sides[side].count; n++) {
         const region_condition *condition = &setup->conditions.entries[setup->sides[side].first + n];
-        varies |= formula_uses(setup, condition->where, USES_T);
+
         for (int k = 0; k < setup->variable_count; k++)
             varies |= formula_uses(setup, condition->state[k], USES_T);
     }
     return varies;
+}
+
+bool side_shifts(const problem *setup, int side)
+{
+    bool shifts = false;
+    for (int n = 0; n < setup->sides[side].count; n++)
+        shifts |= formula_uses(setup, setup->conditions.entries[setup->sides[side].first + n].where, USES_T);
+    return shifts;
+}
+
+int wall_mark(const problem *setup, int side, const region_condition *condition)
+{
+    const condition_kind kind = condition->kind;
+    const bool wall = kind == CONDITION_WALL || kind == CONDITION_MOVING_WALL || kind == CONDITION_NO_SLIP;
+    if (!wall || condition->state[1 + side / 2].length || side_shifts(setup, side))
+        return 0;
+    return condition->temperature.length ? CONDUCTING_WALL : INSULATED_WALL;
 }
 
 bool may_jump_in_u(const problem *setup, formula value)

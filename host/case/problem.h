@@ -17,7 +17,8 @@ typedef struct {
     bool positive; /* a variable that is admissible only above 0 */
     bool is_curl;  /* of the velocity; it needs a cell's neighbours, so the solver finds it */
     unit_powers unit;
-    double scale; /* if not 0, a derived field is of about this size in its unit */
+    double scale;  /* if not 0, a derived field is of about this size in its unit */
+    bool fraction; /* a variable that must be given from 0 to 1 */
 } field_description;
 
 /* A conserved variable. Checkpoints use its name, and so does the history unless `total` is given. */
@@ -78,7 +79,8 @@ extern const char *const side_names[MAX_SIDES];
 typedef enum { EXACT_NONE, EXACT_FORMULAS, EXACT_RIEMANN, EXACT_CHARACTERISTICS } exact_kind;
 
 typedef struct {
-    double states[2][3], position;
+    double states[2][MAX_COMPONENTS], position;
+    int variables; /* any after the first three are tracers */
 } riemann_problem;
 
 enum { MAX_CORRECTED_MODES = 64, MAX_CORRECTOR_ITERATIONS = 8 };
@@ -115,12 +117,25 @@ typedef struct {
     flux_kind flux;
     const stepper_scheme *stepper;
     double epsilon, parameter, stable_cfl, default_cfl;
-    bool characteristic, positivity, always_limited;
+    bool characteristic, positivity, always_limited, low_mach;
+    int ghosts; /* the layers that finite differences need */
     spectral_choice spectral;
     volume_choice volumes;
 } scheme_choice;
 
 enum { MAX_ADDED_TERMS = 4, MAX_PROBES = 1000, MAX_NAMED_SIDES = 100, MAX_POLYGONS = 10000000 };
+
+/* A quantity of the cell data. It is a formula of position, everywhere or only inside the grid; its step to
+ * the next cell along an axis; or the marks of kernels/stencil_terms.h at walls. */
+typedef struct {
+    enum { DATUM_EVERYWHERE, DATUM_INSIDE, DATUM_STEP, DATUM_WALLS } kind;
+    formula value;
+    const node *at;
+    unit_powers unit;
+    int axis;
+} cell_datum;
+
+enum { MAX_CELL_DATA = MAX_COMPONENTS + MAX_AXES + 1 };
 
 /* What a case needs to know of the mesh in its file. */
 typedef struct {
@@ -151,7 +166,10 @@ typedef struct {
     equation_parameters parameters;
     term_parameters terms;
     const struct added_term *added_terms[MAX_ADDED_TERMS];
-    formula cell_data[MAX_ADDED_TERMS]; /* formulas of position, which the terms read from a table */
+    stencil_terms stencil;
+    const node *stencil_key; /* a key that only the stencil terms can serve, or NULL */
+    formula potential;
+    cell_datum cell_data[MAX_CELL_DATA];
     int term_count, cell_data_count, random_parameter_count;
     struct random_parameter *random_parameters;
     scalar_law scalar;
@@ -228,6 +246,13 @@ enum {
 
 /* Whether a side's conditions depend on the time. */
 bool side_varies(const problem *setup, int side);
+
+/* Whether it depends on the time where they hold. */
+bool side_shifts(const problem *setup, int side);
+
+/* Gives INSULATED_WALL or CONDUCTING_WALL for a condition that lets nothing across a side, and otherwise 0.
+ */
+int wall_mark(const problem *setup, int side, const region_condition *condition);
 
 /* Tells whether a formula compares or rounds u. Its derivatives do not show the jumps that this causes. */
 bool may_jump_in_u(const problem *setup, formula value);

@@ -14,7 +14,7 @@ static const struct {
     const char *name, *keys;
 } sections[] = {
     {"equation", NULL},
-    {"grid", "x y z cells perturb seed voronoi smoothing file"},
+    {"grid", "x y z cells geometry perturb seed voronoi smoothing file"},
     {"boundary", "all left right bottom top back front"},
     {"scheme", "stepper " FINITE_DIFFERENCE_KEYS " " VOLUME_KEYS " " SPECTRAL_KEYS},
     {"time", "end cfl dt"},
@@ -31,6 +31,10 @@ static const char *const synonyms[][2] = {{"density", "rho"},
                                           {"\u03B3", "gamma"},
                                           {"pressure", "p"},
                                           {"velocity", "u"},
+                                          {"temperature", "T"},
+                                          {"mu", "viscosity"},
+                                          {"noslip", "no-slip"},
+                                          {"freestream", "far-field"},
                                           {"vx", "u"},
                                           {"vy", "v"},
                                           {"vz", "w"},
@@ -180,15 +184,24 @@ static void expect_finite(case_reader *reader, const node *value, double number)
             value->text, isnan(number) ? "not a number" : "infinite");
 }
 
-int read_term(case_reader *reader, const node *value, unsigned variables)
+int read_further_term(case_reader *reader, const node *value, unsigned variables)
 {
     int result = 0;
     reader->scope.variables = variables;
     if (reader->status == MS_OK)
-        reader->status = parse_formula(value, &reader->scope, reader->graph, &result, reader->error);
+        reader->status = parse_further_formula(value, &reader->scope, reader->graph, &result, reader->error);
     if (reader->graph->terms[result].code == OP_CONSTANT)
         expect_finite(reader, value, reader->graph->terms[result].constant);
     return result;
+}
+
+int read_term(case_reader *reader, const node *value, unsigned variables)
+{
+    if (reader->status == MS_OK) {
+        reader->graph->count = 0;
+        reader->graph->overflowed = false;
+    }
+    return read_further_term(reader, value, variables);
 }
 
 /* Returns how many instructions there are. */

@@ -23,7 +23,7 @@ typedef struct {
 
 /* The keys of `scheme`, besides `stepper`. */
 #define FINITE_DIFFERENCE_KEYS                                                                               \
-    "reconstruction form flux variables positivity epsilon alpha_r c cutoff limiter psi"
+    "reconstruction form flux variables positivity low_mach epsilon alpha_r c cutoff limiter psi"
 #define VOLUME_KEYS                                                                                          \
     "splitting u_scale length_scale time_scale indicator euler_weight tolerance theta_min theta_rule"
 #define SPECTRAL_KEYS                                                                                        \
@@ -80,6 +80,9 @@ formula read_derivative(case_reader *reader, const node *value, unsigned variabl
 /* These are the two halves of read_formula(). The first leaves the formula in reader->graph. */
 int read_term(case_reader *reader, const node *value, unsigned variables);
 formula compile_term(case_reader *reader, const node *value, int result);
+
+/* Adds another formula to that graph. */
+int read_further_term(case_reader *reader, const node *value, unsigned variables);
 
 /* Requires that a key of `constants` or of the random variables can be a name in formulas. */
 bool expect_free_name(case_reader *reader, const node *entry);

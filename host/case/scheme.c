@@ -60,7 +60,8 @@ const char *const flux_names[] = {[FLUX_LAX_FRIEDRICHS] = "lax-friedrichs",
                                   [FLUX_ROE] = "roe",
                                   [FLUX_UPWIND] = "upwind",
                                   [FLUX_GODUNOV] = "godunov",
-                                  [FLUX_ENGQUIST_OSHER] = "engquist-osher"};
+                                  [FLUX_ENGQUIST_OSHER] = "engquist-osher",
+                                  [FLUX_HLLC] = "hllc"};
 
 void read_stepper(case_reader *reader, node *section, scheme_choice *scheme)
 {
@@ -89,16 +90,18 @@ void refuse_unstable_pairing(case_reader *reader, const problem *setup, int orde
             partners, has_volumes(setup) ? "constant" : stepper->default_reconstruction);
 }
 
-static void check_pairing(case_reader *reader, const problem *setup)
+static void check_pairing(case_reader *reader, problem *setup)
 {
-    const scheme_choice *scheme = &setup->scheme;
+    scheme_choice *scheme = &setup->scheme;
     const stepper_scheme *stepper = scheme->stepper;
     const reconstruction_scheme *reconstruction = &reconstruction_schemes[scheme->reconstruction];
     const node *named = node_of(setup, "scheme", "stepper");
     refuse_unstable_pairing(reader, setup, reconstruction->order);
     require(reader, !stepper->taylor_order || setup->grid.dimensions < 3, named,
             "%s works in 1D and 2D; in 3D take ssprk3 or ssprk4", stepper->name);
-    const int ghosts = ghosts_needed(scheme->reconstruction, stepper);
+    const int of_scheme = ghosts_needed(scheme->reconstruction, stepper),
+              ghosts = scheme->ghosts =
+                  setup->stencil.sides_read_flow && of_scheme < TERM_GHOSTS ? TERM_GHOSTS : of_scheme;
     for (int axis = 0; axis < setup->grid.dimensions; axis++)
         require(reader, setup->grid.cells[axis] >= ghosts, node_of(setup, "grid", "cells"),
                 "%s with %s needs at least %d cells along each axis, but %s has %d", reconstruction->name,
@@ -117,20 +120,50 @@ static void read_system_choices(case_reader *reader, node *section, scheme_choic
     scheme->positivity = scheme->always_limited || read_flag(reader, positivity);
 }
 
-/* The row of kernels/models.h for the case's equation and dimensions, with a face scheme. */
-static int find_model(case_reader *reader, const problem *setup, const char *face_scheme)
+typedef struct {
+    const char *equation, *part;
+    int dimensions;
+} model_row;
+
+#define AS_MODEL(equation, dimensions, part, unused) {#equation, #part, dimensions},
+static const model_row models[] = {MODELS(AS_MODEL, unused)}, term_models[] = {TERM_MODELS(AS_MODEL, unused)};
+
+/* Finds the row of a table of kernels/models.h for the case's equation and dimensions, or returns -1. */
+static int find_model(const problem *setup, const model_row *rows, int count, const char *part)
 {
-#define AS_MODEL(equation, dimensions, faces, unused) {#equation, #faces, dimensions},
-    static const struct {
-        const char *equation, *faces;
-        int dimensions;
-    } models[] = {MODELS(AS_MODEL, unused)};
-    for (int n = 0; n < MODEL_COUNT; n++)
-        if (same_name(models[n].equation, setup->equation->name) &&
-            models[n].dimensions == setup->grid.dimensions && same_name(models[n].faces, face_scheme))
+    for (int n = 0; n < count; n++)
+        if (same_name(rows[n].equation, setup->equation->name) &&
+            rows[n].dimensions == setup->grid.dimensions && same_name(rows[n].part, part))
             return n;
-    return require(reader, false, node_of(setup, "scheme", "flux"),
-                   "this build has no kernels for this equation with this flux");
+    return -1;
+}
+
+/* The Taylor steppers keep gravity in the cells, and balance it only at the sides. */
+static void choose_stencil_terms(case_reader *reader, problem *setup)
+{
+    stencil_terms *terms = &setup->stencil;
+    const stepper_scheme *stepper = setup->scheme.stepper;
+    require(reader, !setup->stencil_key || !stepper->taylor_order, setup->stencil_key,
+            "this is not built for the Taylor stepper %s; take ssprk3 or ssprk4", stepper->name);
+    terms->on = !stepper->taylor_order && (setup->stencil_key || terms->balanced);
+    terms->sides_read_flow = terms->on || terms->balanced;
+    terms->model = (int)fmax(0, find_model(setup, term_models, TERM_MODEL_COUNT, "terms"));
+}
+
+static void read_hllc_choices(case_reader *reader, node *section, const problem *setup, scheme_choice *scheme)
+{
+    static const char *const way_out = "remove this, or take 'flux: lax-friedrichs'";
+    require(reader, !scheme->stepper->taylor_order, find_key(section, "stepper"),
+            "hllc is not built for the Taylor steppers; take ssprk3 or ssprk4");
+    require(reader, scheme->reconstruction == RECONSTRUCTION_weno5_z,
+            node_of(setup, "scheme", "reconstruction"), "hllc interpolates by weno5-z alone; %s", way_out);
+    require(reader, scheme->characteristic, find_key(section, "variables"),
+            "hllc interpolates the characteristic fields; %s", way_out);
+    scheme->low_mach = read_flag(reader, value_or(reader, section, "low_mach", "false"));
+    scheme->stable_cfl =
+        fmin(scheme->stable_cfl, scheme->stepper->stage_count == 3 ? 1.37 : INFINITY); /* it damps less */
+    scheme->always_limited = false; /* its own limiter always is */
+    scheme->name = "weno5-z and hllc";
 }
 
 static void read_finite_differences(case_reader *reader, problem *setup)
@@ -147,15 +180,24 @@ static void read_finite_differences(case_reader *reader, problem *setup)
     scheme->stable_cfl = scheme->stepper->stable_cfl[reconstruction_schemes[scheme->reconstruction].order];
     scheme->name = reconstruction_schemes[scheme->reconstruction].name;
 
-    scheme->flux =
-        (flux_kind)READ_CHOICE(reader, value_or(reader, section, "flux", "lax-friedrichs"), flux_names);
-    scheme->model = find_model(reader, setup, "splitting");
+    const node *flux =
+        value_or(reader, section, "flux", "%s",
+                 setup->fields[setup->variable_count - 1].fraction ? "hllc" : "lax-friedrichs");
+    scheme->flux = (flux_kind)READ_CHOICE(reader, flux, flux_names);
+    scheme->model = find_model(setup, models, MODEL_COUNT, scheme->flux == FLUX_HLLC ? "hllc" : "splitting");
+    require(reader, scheme->model >= 0, flux,
+            "this flux is not built for this equation; take lax-friedrichs");
+    choose_stencil_terms(reader, setup);
     if (setup->variable_count > 1) {
         read_system_choices(reader, section, scheme);
     } else {
         forbid_key(reader, section, "variables", ONLY_FOR_SYSTEMS);
         forbid_key(reader, section, "positivity", ONLY_FOR_SYSTEMS);
     }
+    if (scheme->flux == FLUX_HLLC)
+        read_hllc_choices(reader, section, setup, scheme);
+    else
+        forbid_key(reader, section, "low_mach", "applies only to hllc");
     read_weights(reader, section, scheme);
     check_pairing(reader, setup);
 }

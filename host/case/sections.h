@@ -45,7 +45,7 @@ const node *call_for_volumes(const problem *setup);
 
 /* Finite differences and finite volumes share these. The first sets `volumes.implicit` or `stepper`. */
 void read_stepper(case_reader *reader, node *section, scheme_choice *scheme);
-extern const char *const flux_names[FLUX_ENGQUIST_OSHER + 1];
+extern const char *const flux_names[FLUX_HLLC + 1];
 void refuse_unstable_pairing(case_reader *reader, const problem *setup, int order);
 
 /* Reads a point, which must lie on the grid. */
@@ -53,3 +53,6 @@ void read_point(case_reader *reader, node *point, const uniform_grid *grid, doub
 
 /* Reads one state, or a list of states that each hold where a condition is true. */
 condition_list read_states(case_reader *reader, node *value, problem *setup);
+
+/* Reads the whole state that an entry of `boundary` gives. */
+void read_side_state(case_reader *reader, problem *setup, node *entry, region_condition *condition);

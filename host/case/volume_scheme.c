@@ -11,7 +11,7 @@ const node *call_for_volumes(const problem *setup)
     for (int n = 0; n < IMPLICIT_STEPPER_COUNT; n++)
         if (same_name(stepper->text, implicit_steppers[n].name))
             return stepper;
-    for (int n = FLUX_UPWIND; n < COUNT_OF(flux_names); n++)
+    for (int n = FLUX_UPWIND; n < FLUX_HLLC; n++)
         if (same_name(flux->text, flux_names[n]))
             return flux;
     if (same_name(reconstruction->text, "weno3-p1") || same_name(reconstruction->text, "weno3-ao") ||
@@ -141,6 +141,12 @@ static void check_equation(case_reader *reader, node *section, const problem *se
             "finite volumes take up to %d cells", MAX_POLYGONS);
     require(reader, !is_unstructured(setup) || !setup->scalar.diffusion.length,
             node_of(setup, "equation", "diffusion"), "diffusion needs a grid of intervals or quadrilaterals");
+    require(reader, setup->scheme.flux != FLUX_HLLC, find_key(section, "flux"),
+            "hllc is not built for finite volumes, which the implicit steppers use too; take lax-friedrichs, "
+            "or finite differences with ssprk3");
+    require(reader, !setup->stencil_key, setup->stencil_key,
+            "this is not built for finite volumes, which the implicit steppers use too; take finite "
+            "differences with ssprk3");
     if (setup->variable_count == 1) {
         forbid_key(reader, section, "variables", ONLY_FOR_SYSTEMS);
         return;

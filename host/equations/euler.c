@@ -3,8 +3,9 @@
 
 #include "host/case/sections.h"
 #include "host/equations/euler_fields.h"
+#include "host/equations/euler_sides.h"
+#include "host/equations/euler_terms.h"
 #include "host/equations/euler_warnings.h"
-#include "host/equations/terms.h"
 
 /* The host uses the kernels' formulas in three dimensions, with zero for the absent velocities. */
 #define EQUATION euler
@@ -32,6 +33,11 @@ static void read_euler(case_reader *reader, node *section, problem *setup)
                      (component_description){momenta[axis], .unit = {1, 1}, .odd_across = 1U << axis});
     add_variable(setup, (field_description){"p", "pressure", .positive = true, .unit = {1, 2}},
                  (component_description){"energy", .unit = {1, 2}});
+    read_tracers(reader, section, setup);
+    name_state(section, setup->grid.dimensions, reader->scope.state_names);
+    read_viscosity(reader, section, setup);
+    read_gas_sources(reader, section, setup);
+    memset(reader->scope.state_names, 0, sizeof reader->scope.state_names);
     add_derived_gas_fields(setup);
 }
 
@@ -75,12 +81,12 @@ static ms_status choose_units(const problem *setup, const state_scales *scales, 
                        sqrt(sizes[MACH_SQUARED]), max_mach, way_out);
     units->amount = ldexp(1, ilogb(sizes[DENSITY]));
     units->speed = ldexp(1, ilogb(sqrt(sizes[MOMENTUM_FLUX] / units->amount)));
-    return MS_OK;
+    return precision == MS_SINGLE ? check_formulas_in_single(setup, *units, error) : MS_OK;
 }
 
 const equation_descriptor euler_equation = {
     .name = "euler",
-    .keys = "type gamma gas_constant gravity",
+    .keys = "type gamma gas_constant gravity potential balanced viscosity prandtl tracers source",
     .min_dimensions = 1,
     .max_dimensions = 3,
     .read = read_euler,
@@ -96,5 +102,13 @@ const equation_descriptor euler_equation = {
     .to_conserved = conserved_of_gas,
     .to_fields = fields_of_gas,
     .watch = &euler_watch,
+    .name_state = name_state,
+    .derive_from_temperature = derive_from_temperature,
+    .side_words = gas_side_words,
+    .read_side = read_gas_side,
+    .finish_sides = finish_gas_sides,
+    .check_terms_at = check_terms_at,
+    .imbalance_between = imbalance_between,
+    .bound_step = bound_step_by_terms,
     .measure = measure,
     .choose_units = choose_units};

@@ -3,5 +3,4 @@
 
 #include "host/case/equation.h"
 
-void read_gravity(case_reader *reader, node *section, problem *setup);
 void read_source(case_reader *reader, node *section, problem *setup);

@@ -47,7 +47,7 @@ riemann_solution solve_riemann(const riemann_problem *data, double gamma)
     return solution;
 }
 
-void sample_riemann(const riemann_solution *solution, double x, double time, double state[3])
+void sample_riemann(const riemann_solution *solution, double x, double time, double *state)
 {
     const double gamma = solution->gamma, offset = x - solution->data.position;
     const double ray = time > 0 ? offset / time : copysign(INFINITY, offset);
@@ -57,7 +57,7 @@ void sample_riemann(const riemann_solution *solution, double x, double time, dou
     const double ratio = solution->star_pressure / ahead[GAS_P];
     /* This is the Mach number at which the ray moves outward through the undisturbed gas. */
     const double mach = outward * (ray - ahead[GAS_U]) / sound;
-    memcpy(state, ahead, sizeof *solution->data.states);
+    memcpy(state, ahead, sizeof *state * (solution->data.variables > 3 ? solution->data.variables : 3));
     if (mach >= (ratio > 1 ? sqrt(((gamma + 1) * ratio + gamma - 1) / (2 * gamma)) : 1))
         return;
     state[GAS_U] = solution->star_velocity[side];

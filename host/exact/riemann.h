@@ -10,4 +10,4 @@ typedef struct {
 } riemann_solution;
 
 riemann_solution solve_riemann(const riemann_problem *data, double gamma);
-void sample_riemann(const riemann_solution *solution, double x, double time, double state[3]);
+void sample_riemann(const riemann_solution *solution, double x, double time, double *state);

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "kernels/math/evaluate.h"
+
 int bad_variable(const problem *setup, const double state[MAX_COMPONENTS])
 {
     for (int n = 0; n < setup->variable_count; n++)
@@ -28,19 +30,56 @@ variable_text describe_variable(const problem *setup, int variable, double value
     return text;
 }
 
+static int bad_fraction(const problem *setup, const given_state *given)
+{
+    const double slack = 1e-5; /* for a frame that is read back */
+    for (int n = 0; n < setup->variable_count; n++)
+        if (setup->fields[n].fraction && !(given->state[n] >= -slack && given->state[n] <= 1 + slack))
+            return n;
+    return -1;
+}
+
+static double given_temperature(const problem *setup, const given_state *given)
+{
+    const formula temperature = given->condition->temperature;
+    return temperature.length ? evaluate(setup->conditions.code, temperature, given->place) : 1;
+}
+
+bool is_valid_state(const problem *setup, const given_state *given)
+{
+    const double temperature = given_temperature(setup, given);
+    return !given->undefined && bad_variable(setup, given->state) < 0 && bad_fraction(setup, given) < 0 &&
+           temperature > 0 && isfinite(temperature);
+}
+
+/* The key of an entry that gave a value, which may have been given as a total. */
+static const node *key_for(const problem *setup, const node *entry, const char *name, const char *total)
+{
+    const node *value = find_key(entry, name) ? find_key(entry, name) : find_key(entry, total);
+    return value ? value : find_key(entry, "file") ? setup->initial_file : entry;
+}
+
 ms_status refuse_state(const problem *setup, const given_state *given, ms_error *error)
 {
     const node *entry = setup->condition_nodes[given->condition - setup->conditions.entries];
     const point_text point = describe_point(&setup->grid, given->place);
     if (given->undefined)
         return FAIL_AT(error, find_key(entry, "where"), "the condition is undefined at %s", point.text);
-    const int variable = bad_variable(setup, given->state);
+    const double temperature = given_temperature(setup, given);
+    if (!(temperature > 0 && isfinite(temperature)))
+        return FAIL_AT(error, key_for(setup, entry, "T", "total_temperature"),
+                       "the temperature is %s at %s; it must be finite and above 0",
+                       value_text(temperature).text, point.text);
+    const int unfit = bad_variable(setup, given->state),
+              variable = unfit < 0 ? bad_fraction(setup, given) : unfit;
     if (variable < 0)
         return FAIL_AT(error, node_of(setup, "equation", NULL),
                        "the flux, its derivative or the source is not finite at %s, where u = %g", point.text,
                        given->state[0]);
-    const node *value = find_key(entry, setup->fields[variable].name);
-    return FAIL_AT(error, value ? value : setup->initial_file, "%s at %s; it must be %s",
-                   describe_variable(setup, variable, given->state[variable]).text, point.text,
-                   isfinite(given->state[variable]) ? "above 0" : "finite");
+    return FAIL_AT(error, key_for(setup, entry, setup->fields[variable].name, "total_pressure"),
+                   "%s at %s; it must be %s", describe_variable(setup, variable, given->state[variable]).text,
+                   point.text,
+                   unfit < 0                          ? "from 0 to 1, as a fraction of the mass"
+                   : isfinite(given->state[variable]) ? "above 0"
+                                                      : "finite");
 }

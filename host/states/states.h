@@ -16,3 +16,6 @@ variable_text describe_variable(const problem *setup, int variable, double value
 
 /* Says what is wrong with a state: its `where`, a variable, or else the equation's formulas. */
 ms_status refuse_state(const problem *setup, const given_state *given, ms_error *error);
+
+/* Whether a condition has given a state that may be used. If not, refuse_state() says why. */
+bool is_valid_state(const problem *setup, const given_state *given);

@@ -21,9 +21,10 @@ struct explicit_engine {
     explicit_plan plan;
     explicit_buffers buffers;
     const model_kernels *kernels;
+    const term_kernels *terms;
     int threads, tile_size[MAX_AXES];
     void *scratch;
-    size_t scratch_stride;
+    size_t scratch_stride, term_scratch; /* the second is where the terms' part of each thread's begins */
     patch_speeds *speeds;
     state_diagnostics *partial; /* for each part of each patch */
     double *probed;
@@ -39,7 +40,9 @@ static void choose_tiles(explicit_engine *engine)
     cell_box tiles;
     int *count = tiles.count;
     for (int axis = 0; axis < MAX_AXES; axis++)
-        count[axis] = divide_up(grid->cells[axis], engine->kernels->largest_tile[axis]);
+        count[axis] =
+            divide_up(grid->cells[axis], (engine->plan.terms.on ? engine->terms->largest_tile
+                                                                : engine->kernels->largest_tile)[axis]);
     for (int axis = grid->dimensions - 1; axis > 0 && engine->threads > 1; axis--)
         while (patches * box_size(&tiles) < (size_t)TILES_PER_THREAD * engine->threads &&
                grid->cells[axis] / (count[axis] + 1) >= SHORTEST_TILE)
@@ -59,7 +62,8 @@ static bool create(const explicit_plan *given, explicit_engine **created, backen
     if (!kernels || !had_memory((*created = calloc(1, sizeof **created)) != NULL, fault))
         return false;
     explicit_engine *engine = *created;
-    *engine = (explicit_engine){.plan = *given, .kernels = kernels};
+    *engine =
+        (explicit_engine){.plan = *given, .kernels = kernels, .terms = choose_term_kernels(given, fault)};
     choose_tiles(engine);
     explicit_plan *plan = &engine->plan;
     explicit_buffers *buffers = &engine->buffers;
@@ -73,7 +77,10 @@ static bool create(const explicit_plan *given, explicit_engine **created, backen
         allocate_array(memory, patches * plan->conditions.code_length * sizeof *buffers->code, 0);
     buffers->patches = allocate_array(memory, patches * sizeof *buffers->patches, 0);
     buffers->halos = allocate_array(memory, halo_buffer_bytes(&plan->halos), 0);
-    engine->scratch_stride = (kernels->scratch_bytes / CACHE_LINE + 2) * CACHE_LINE;
+    engine->term_scratch = (kernels->scratch_bytes / CACHE_LINE + 2) * CACHE_LINE;
+    engine->scratch_stride =
+        engine->term_scratch +
+        (plan->terms.on ? (engine->terms->scratch_bytes / CACHE_LINE + 2) * CACHE_LINE : 0);
     engine->scratch = allocate_array(memory, threads * engine->scratch_stride, NAN_BYTE);
     engine->speeds = allocate_array(memory, patches * sizeof *engine->speeds, 0);
     engine->partial = allocate_array(memory, (patches + threads) * sizeof *engine->partial, 0);
@@ -105,6 +112,8 @@ static void fill_ghosts(explicit_engine *engine, ghost_request request)
 {
     const int dimensions = engine->plan.grid.dimensions, parts = dimensions > 1 ? parts_per_patch(engine) : 1,
               jobs = engine->buffers.patch_count * parts;
+    ghost_filler *fill = engine->plan.terms.sides_read_flow && !request.term ? engine->terms->fill_ghosts
+                                                                             : engine->kernels->fill_ghosts;
 #pragma omp parallel num_threads(jobs > 1 ? engine->threads : 1)
     for (int axis = 0; axis < dimensions; axis++) {
         if (axis > 0) {
@@ -115,7 +124,7 @@ static void fill_ghosts(explicit_engine *engine, ghost_request request)
             const grid_patch *patch = &engine->buffers.patches[job / parts];
             double found[MAX_AXES] = {0};
             if (patch->step.active)
-                engine->kernels->fill_ghosts(&engine->plan, patch, request, axis, job % parts, parts, found);
+                fill(&engine->plan, patch, request, axis, job % parts, parts, found);
             raise_next_speeds(engine, patch, found);
         }
     }
@@ -132,6 +141,8 @@ static void merge_diagnostics(state_diagnostics *whole, const state_diagnostics 
         whole->lowest[n] = lane_min(part->lowest[n], whole->lowest[n]);
         whole->highest[n] = lane_max(part->highest[n], whole->highest[n]);
     }
+    for (int n = 0; n < TERM_MAXIMA; n++)
+        whole->term_maxima[n] = lane_max(part->term_maxima[n], whole->term_maxima[n]);
     for (int k = 0; k < MAX_COMPONENTS; k++)
         for (int n = 0; n < SUM_DIGITS; n++)
             whole->totals[k][n] += part->totals[k][n];
@@ -141,13 +152,15 @@ static void merge_diagnostics(state_diagnostics *whole, const state_diagnostics 
 static void diagnose_parts(explicit_engine *engine, int source, bool with_speeds)
 {
     const size_t segments = segment_count(&engine->plan.grid), parts = (size_t)parts_per_patch(engine);
+    segment_diagnoser *diagnose_segment =
+        engine->plan.terms.on ? engine->terms->diagnose_segment : engine->kernels->diagnose_segment;
 #pragma omp parallel for num_threads(engine->threads)
     for (size_t job = 0; job < engine->buffers.patch_count * parts; job++) {
         const grid_patch *patch = &engine->buffers.patches[job / parts];
         const size_t part = job % parts, end = patch->step.active ? segments * (part + 1) / parts : 0;
         state_diagnostics found = empty_diagnostics();
         for (size_t segment = segments * part / parts; segment < end; segment++)
-            engine->kernels->diagnose_segment(&engine->plan, patch, source, segment, with_speeds, &found);
+            diagnose_segment(&engine->plan, patch, source, segment, with_speeds, &found);
         raise_next_speeds(engine, patch, found.speeds);
         engine->partial[job] = found;
     }
@@ -186,7 +199,12 @@ static bool run_stage(explicit_engine *engine, const explicit_stage *stage, UNUS
             !has_tile(stage->piece, tile.first[last], tile.first[last] + tile.count[last], grid->cells[last],
                       engine->plan.layout.ghosts))
             continue;
-        engine->kernels->stage_tile(&job, &tile, scratch, found);
+        if (engine->plan.terms.on) {
+            engine->kernels->sweep_tile(&job, &tile, scratch, (char *)scratch + engine->term_scratch);
+            engine->terms->finish_tile(&job, &tile, (char *)scratch + engine->term_scratch, found);
+        } else {
+            engine->kernels->stage_tile(&job, &tile, scratch, found);
+        }
         raise_next_speeds(engine, job.patch, found);
         worked_on = n / tiles;
     }

@@ -27,7 +27,7 @@ typedef struct {
 
 typedef struct {
     face_constants constants;
-    face_real alpha;
+    axis_speeds speeds;
     face_stencil stencil; /* of the first lane of faces; each number of the entries is an array of LINE */
     face_real *flux;      /* COMPONENTS arrays of LINE numbers */
     prefetch_plan prefetch;
@@ -40,4 +40,4 @@ void find_face_fluxes(const face_line *line, int first, int count);
 
 /* In mixed precision, finishes the rounded entries of lanes `from` up to `to`. */
 #define finish_entries JOINED(JOINED(finish_entries, MODEL), VARIANT)
-void finish_entries(face_real *entries, face_real alpha, int from, int to);
+void finish_entries(const face_line *line, face_real *entries, int from, int to);

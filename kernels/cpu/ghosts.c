@@ -2,13 +2,14 @@
  *
  * Needs: MODEL and the macros of models.h. Defines: the model's ghost_filler. */
 #include "kernels/cpu/variants.h"
-#include "kernels/math/explicit/boundary.h"
+
+#include BOUNDARY_HEADER
 
 /* One layer of a side that only copies: `count` cells, `step` apart, from the cells `shift` further on. */
 static void copy_run(const register_layout *layout, void *target, ptrdiff_t first, ptrdiff_t shift, int count,
                      ptrdiff_t step, unsigned negated)
 {
-    for (int k = 0; k < COMPONENTS; k++) {
+    for (int k = 0; k < layout->components; k++) {
         const ptrdiff_t start = first + k * layout->component_stride;
         const float sign = negated >> k & 1 ? -1 : 1;
         float *singles = (float *)target + start;
@@ -40,8 +41,8 @@ static void copy_ghosts(const explicit_plan *plan, void *target, cell_box starts
     }
 }
 
-void JOINED(MODEL, ghosts)(const explicit_plan *plan, const grid_patch *patch, ghost_request request,
-                           int axis, int part, int parts, double speeds[MAX_AXES])
+void GHOSTS(const explicit_plan *plan, const grid_patch *patch, ghost_request request, int axis, int part,
+            int parts, double speeds[MAX_AXES])
 {
     void *target = register_in(plan, patch, request.target);
     const int across = DIMENSIONS > 1 && axis == DIMENSIONS - 1 ? DIMENSIONS - 2 : DIMENSIONS - 1;
@@ -50,13 +51,13 @@ void JOINED(MODEL, ghosts)(const explicit_plan *plan, const grid_patch *patch, g
             continue;
         const cell_box box = box_part(ghost_box(&plan->grid, plan->layout.ghosts, side), across, part, parts);
         const condition_kind kind = plan->conditions.entries[plan->sides[side].first].kind;
-        if (plan->sides[side].count == 1 && kind != CONDITION_STATE) {
+        if (plan->sides[side].count == 1 && only_copies(plan, patch, side, kind)) {
             copy_ghosts(plan, target, box, axis, kind);
             continue;
         }
         for (int k = box.first[2]; k < box.first[2] + box.count[2]; k++)
             for (int j = box.first[1]; j < box.first[1] + box.count[1]; j++)
                 for (int i = box.first[0]; i < box.first[0] + box.count[0]; i++)
-                    fill_ghost(plan, patch, target, (const int[]){i, j, k}, request, speeds);
+                    fill_ghost(plan, patch, target, side, (const int[]){i, j, k}, request, speeds);
     }
 }

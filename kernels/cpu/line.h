@@ -66,15 +66,18 @@ KERNEL_FN cell_place place_of_part(const line_cells *cells, int n, int part)
 static void fill_entries(const tile_work *work, line_cells cells, int from, int to)
 {
     const equation_constants equation = work->constants.equation;
+    const ptrdiff_t *stride = work->layout->stride;
+    cell_neighbours around = {NULL, cells.component_stride, {stride[0], stride[1], stride[2]}};
     tile_scratch *scratch = work->scratch;
     for (int n = from; n < to; n++)
         unrolled_for (int part = 0; part < CELL_LANES; part++) {
+            around.cell = cells.first + n * cells.step + part * LANES;
             const int at = n * FACE_LANES + part * LANES;
             const cell_entry entry = {&scratch->entries[0][at], LINE};
             lane q[COMPONENTS], flux[COMPONENTS];
             load_part(&cells, n, part, 0, q);
             fill_entry(&equation, q, cells.axis, place_of_part(&cells, n, part),
-                       work->speeds.alpha[cells.axis], entry, flux);
+                       work->speeds.alpha[cells.axis], around, entry, flux);
             if (MIXED_PRECISION)
                 store_cell(&scratch->flux[0][at], LINE, 0, flux);
         }
@@ -151,7 +154,8 @@ typedef struct {
 } line_progress;
 
 /* Fills the entries of a line's first `wanted` lanes. In mixed precision the next call finishes them. */
-KERNEL_FN void fill_ahead(const tile_work *work, line_cells cells, int lanes, int wanted, line_progress *done)
+KERNEL_FN void fill_ahead(const tile_work *work, UNUSED const face_line *line, line_cells cells, int lanes,
+                          int wanted, line_progress *done)
 {
     const line_progress before = *done;
     done->entries = at_most(lanes, wanted + MIXED_PRECISION);
@@ -159,8 +163,7 @@ KERNEL_FN void fill_ahead(const tile_work *work, line_cells cells, int lanes, in
 #if MIXED_PRECISION
     done->finished = before.differenced;
     done->differenced = at_most(cells.axis == 0 ? lanes : lanes - 1, wanted);
-    finish_entries(work->scratch->entries[0], (face_real)work->speeds.alpha[cells.axis], before.finished,
-                   done->finished);
+    finish_entries(line, work->scratch->entries[0], before.finished, done->finished);
     difference_cells(work, cells, before.differenced, done->differenced);
 #endif
 }
@@ -185,19 +188,19 @@ static void sweep_line(const tile_work *work, int axis, line_start start, int co
     face_real *of_faces = scratch->flux[0];
 #endif
     const face_line line = {work->constants.face,
-                            (face_real)work->speeds.alpha[axis],
+                            speeds_along(&work->constants, &work->speeds, axis),
                             {&scratch->entries[0][left], neighbour, LINE},
                             of_faces,
                             *prefetch};
     line_progress done = {0, 0, 0};
     if (MIXED_PRECISION)
-        fill_ahead(work, cells, last, BATCH + lead, &done);
+        fill_ahead(work, &line, cells, last, BATCH + lead, &done);
     for (int face = 0; face < faces; face += BATCH) {
         const int end = at_most(faces, face + BATCH);
         /* Entries are filled a batch ahead, so that their stores finish before unaligned loads. */
-        fill_ahead(work, cells, last, face + 2 * BATCH + lead, &done);
+        fill_ahead(work, &line, cells, last, face + 2 * BATCH + lead, &done);
         find_face_fluxes(&line, face, end - face);
-        if (work->constants.positivity)
+        if (!LIMITS_ITSELF && work->constants.positivity)
             complete_faces(work, cells, true, face, end);
         else
             complete_faces(work, cells, false, face, end);

@@ -22,6 +22,19 @@ KERNEL_FN void raise_speeds(lane fastest[DIMENSIONS], lane speeds[DIMENSIONS], i
     }
 }
 
+/* Raises `fastest` to the waves in a row that was just written. In this loop of their own, the waits for many
+ * cells' divisions and roots overlap. */
+KERNEL_FN void measure_row(const stage_constants *constants, const stage_registers *registers, ptrdiff_t row,
+                           cell_place place, int cells, lane fastest[DIMENSIONS])
+{
+    for (int i = 0; i < cells; i += LANES) {
+        lane next[COMPONENTS], speeds[DIMENSIONS];
+        load_cell(registers->output + row + i, registers->component_stride, 0, next);
+        new_speeds(constants, moved(place, 0, i), next, speeds);
+        raise_speeds(fastest, speeds, cells - i);
+    }
+}
+
 KERNEL_FN void raise_to(double *bound, lane values)
 {
     for (int l = 0; l < LANES; l++)

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "kernels/cpu/line.h"
+#include "kernels/cpu/tile_fluxes.h"
 
 /* A range of the cells of a line. Along x it begins at the start of a lane. */
 typedef struct {
@@ -146,27 +147,27 @@ CALLED_FN void update_row(const tile_work *work, line_start row, int cells, cell
         update_cell(&constants, &registers, row.offset + i, moved(row.place, 0, i), old, outflow, next);
         store_cell(out, registers.component_stride, 0, next);
     }
-    /* In a loop of their own, the waits for many cells' divisions and roots overlap. */
-    for (int i = 0; i < cells; i += LANES) {
-        lane next[COMPONENTS], speeds[DIMENSIONS];
-        load_cell(registers.output + row.offset + i, registers.component_stride, 0, next);
-        new_speeds(&constants, moved(row.place, 0, i), next, speeds);
-        raise_speeds(fastest, speeds, cells - i);
-    }
+    measure_row(&constants, &registers, row.offset, row.place, cells, fastest);
 }
 
-static void stage_tile(const stage_job *job, const cell_box *tile, void *scratch, double speeds[MAX_AXES])
+KERNEL_FN tile_work work_for(const stage_job *job, void *scratch)
 {
-    const register_layout *layout = &job->plan->layout;
     stage_constants *constants = &((tile_scratch *)scratch)->constants;
     if (!job->continues)
         *constants = constants_for(job->plan, job->patch, job->stage);
     tile_work work = {.constants = *constants,
                       .registers = registers_for(job->plan, job->patch, job->stage),
-                      .layout = layout,
+                      .layout = &job->plan->layout,
                       .grid_cells = job->plan->grid.cells,
                       .scratch = scratch};
     work.speeds = job_speeds(job, &work.constants);
+    return work;
+}
+
+static void stage_tile(const stage_job *job, const cell_box *tile, void *scratch, double speeds[MAX_AXES])
+{
+    const register_layout *layout = &job->plan->layout;
+    const tile_work work = work_for(job, scratch);
     lane fastest[DIMENSIONS] = {0};
     const line_start corner = {cell_offset(layout, tile->first), place_at(tile->first, work.constants.time)};
     real *outflow_y = (real *)work.scratch->outflow_y;
@@ -195,4 +196,53 @@ static void stage_tile(const stage_job *job, const cell_box *tile, void *scratch
     }
     for (int axis = 0; axis < DIMENSIONS; axis++)
         raise_to(&speeds[axis], fastest[axis]);
+}
+
+/* Sweeps a line, and keeps its fluxes from `first` on. Across x it is `parts` lanes of cells wide. */
+static void keep_fluxes(const tile_work *work, int axis, line_start start, int cells, int parts, real *first,
+                        const prefetch_plan *prefetch)
+{
+    const int lanes = axis ? cells + 1 : divide_up(cells + 1, LANES), in_line = axis ? FACE_LANES : LANES,
+              in_tile = axis ? to_next_face(axis) : LANES;
+    sweep_line(work, axis, start, cells, prefetch);
+    for (int part = 0; part < parts; part++)
+        for (int n = 0; n < lanes; n++) {
+            lane flux[COMPONENTS];
+            load_cell(&work->scratch->flux[0][n * in_line + part * LANES], LINE, 0, flux);
+            store_cell(first + n * in_tile + part * LANES, TILE_ROW, 0, flux);
+        }
+}
+
+/* The sweeps of a case with stencil terms, which only find the fluxes. */
+static void sweep_tile(const stage_job *job, const cell_box *tile, void *scratch, void *fluxes)
+{
+    enum {
+        IN_CACHE_LINE = CACHE_LINE / sizeof(real),
+        FETCHED = FACE_LANES > (int)IN_CACHE_LINE ? FACE_LANES : IN_CACHE_LINE
+    };
+    const tile_work work = work_for(job, scratch);
+    const stage_registers *registers = &work.registers;
+    const line_start corner = {cell_offset(work.layout, tile->first),
+                               place_at(tile->first, work.constants.time)};
+    for (int axis = DIMENSIONS - 1; axis >= 0; axis--) {
+        prefetch_plan prefetch = {.step = (axis ? work.layout->stride[axis] : FACE_LANES) *
+                                          (ptrdiff_t)sizeof(real),
+                                  .component_stride = registers->component_stride * (ptrdiff_t)sizeof(real)};
+        for (int k = 0; k < (axis == 2 ? 1 : tile->count[2]); k++)
+            for (int j = 0; j < (axis == 1 ? 1 : tile->count[1]); j++)
+                for (int i = 0; i < (axis == 0 ? 1 : tile->count[0]); i += FACE_LANES) {
+                    const line_start start =
+                        along(&work, along(&work, along(&work, corner, 0, i), 1, j), 2, k);
+                    const real *next_columns = axis == DIMENSIONS - 1 && i % FETCHED == 0
+                                                   ? registers->input + start.offset + FETCHED
+                                                   : NULL;
+                    prefetch.first[0] =
+                        (const char *)(axis ? next_columns : registers->output + start.offset);
+                    prefetch.first[1] = axis == 0 && work.constants.blend[0] != 0
+                                            ? (const char *)(registers->blended[0] + start.offset)
+                                            : NULL;
+                    keep_fluxes(&work, axis, start, tile->count[axis], axis ? CELL_LANES : 1,
+                                face_in_tile(fluxes, axis, i, j, k), &prefetch);
+                }
+    }
 }

@@ -20,6 +20,10 @@ typedef struct {
 typedef void ghost_filler(const explicit_plan *plan, const grid_patch *patch, ghost_request request, int axis,
                           int part, int parts, double speeds[MAX_AXES]);
 
+/* Adds one segment of a register to the diagnostics. */
+typedef void segment_diagnoser(const explicit_plan *plan, const grid_patch *patch, int source, size_t segment,
+                               bool with_speeds, state_diagnostics *diagnostics);
+
 typedef struct {
     int largest_tile[MAX_AXES];
     size_t scratch_bytes; /* for each thread */
@@ -28,15 +32,25 @@ typedef struct {
     /* Makes a Taylor pass over some cells; the last raises `speeds`. It is NULL in 3D and mixed precision. */
     void (*taylor_rows)(const stage_job *job, const taylor_pass *pass, const cell_box *rows,
                         double speeds[MAX_AXES]);
-    /* Adds one segment of a register to the diagnostics. */
-    void (*diagnose_segment)(const explicit_plan *plan, const grid_patch *patch, int source, size_t segment,
-                             bool with_speeds, state_diagnostics *diagnostics);
+    /* Only finds a tile's fluxes, and leaves them at the start of the terms' scratch memory. */
+    void (*sweep_tile)(const stage_job *job, const cell_box *tile, void *scratch, void *term_scratch);
+    segment_diagnoser *diagnose_segment;
     ghost_filler *fill_ghosts;
 } model_kernels;
+
+/* The kernels of a case with stencil terms. All but finish_tile() take the place of the model's. */
+typedef struct {
+    int largest_tile[MAX_AXES];
+    size_t scratch_bytes;
+    void (*finish_tile)(const stage_job *job, const cell_box *tile, void *scratch, double speeds[MAX_AXES]);
+    segment_diagnoser *diagnose_segment;
+    ghost_filler *fill_ghosts;
+} term_kernels;
 
 /* The kernels for a plan in the best instruction set that the processor has and MACHSTEM_ISA allows. */
 const model_kernels *choose_kernels(const explicit_plan *plan, backend_fault *fault);
 
+const term_kernels *choose_term_kernels(const explicit_plan *plan, backend_fault *fault);
 const yee_kernels *choose_yee_kernels(bool single, backend_fault *fault);
 const mode_kernels *choose_mode_kernels(bool single, backend_fault *fault);
 

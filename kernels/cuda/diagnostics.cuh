@@ -10,10 +10,7 @@ namespace
 {
 struct diagnostics_arguments {
     uniform_grid grid;
-    register_layout layout;
-    const real *state;
-    equation_constants equation;
-    real time;
+    diagnostics_work work;
     patch_report *report;
     maximum_key *speeds; /* NULL if they are known already */
 };
@@ -22,18 +19,15 @@ SHARED_FN void fill_arguments(diagnostics_arguments *arguments, const launch_req
 {
     const explicit_plan *plan = &request.patches.plan;
     const grid_patch *patch = patch_at(request.patches, n);
-    *arguments = {plan->grid,
-                  plan->layout,
-                  (const real *)register_in(plan, patch, request.source),
-                  equation_constants_for(plan, patch),
-                  (real)patch->step.end,
-                  report_at(request.patches.reports, plan, n),
-                  request.with_speeds ? speed_row(request.patches, n, 1) : NULL};
+    arguments->grid = plan->grid;
+    fill_diagnostics_work(&arguments->work, plan, patch, request.source);
+    arguments->report = report_at(request.patches.reports, plan, n);
+    arguments->speeds = request.with_speeds ? speed_row(request.patches, n, 1) : NULL;
 }
 
 struct diagnostics_memory {
-    unsigned long long totals[COMPONENTS * SUM_DIGITS];
-    real partial_sums[COMPONENTS][BLOCK_THREADS];
+    unsigned long long totals[MOST_TOTALS * SUM_DIGITS];
+    real partial_sums[MOST_TOTALS][BLOCK_THREADS];
 };
 } // namespace
 
@@ -52,10 +46,11 @@ static __global__ void __launch_bounds__(BLOCK_THREADS)
     cell_box box = {};
     if (segment < segment_count(&arguments.grid))
         box = segment_box(&arguments.grid, segment);
+    const int totals = total_count(&arguments.work);
     const partial_diagnostics found =
-        diagnose_lane(&arguments.equation, arguments.state + cell_offset(&arguments.layout, box.first),
-                      arguments.layout.component_stride, place_at(box.first, arguments.time), partial_sum,
-                      box.count[0], arguments.speeds != NULL);
+        diagnose_lane(&arguments.work, &box, partial_sum, arguments.speeds != NULL);
+    unrolled_for (int n = 0; n < TERM_MAXIMA * STENCIL_TERMS; n++)
+        raise_maximum(&report->extremes[2 * MONITORED + n], found.term_maxima[n]);
     unrolled_for (int n = 0; n < MONITORED; n++) {
         raise_maximum(&report->extremes[n], -found.lowest[n]);
         raise_maximum(&report->extremes[MONITORED + n], found.highest[n]);
@@ -64,12 +59,12 @@ static __global__ void __launch_bounds__(BLOCK_THREADS)
         unrolled_for (int axis = 0; axis < DIMENSIONS; axis++)
             raise_maximum(&arguments.speeds[axis], found.speeds[axis]);
 
-    unrolled_for (int k = 0; k < COMPONENTS; k++)
+    unrolled_for (int k = 0; k < MOST_TOTALS; k++)
         shared->partial_sums[k][thread] = found.total[k];
-    if (thread < COMPONENTS * SUM_DIGITS)
+    if (thread < totals * SUM_DIGITS)
         shared->totals[thread] = 0;
     __syncthreads();
-    if (thread < COMPONENTS * BLOCK_SEGMENTS) {
+    if (thread < totals * BLOCK_SEGMENTS) {
         const int k = thread / BLOCK_SEGMENTS;
         long long digits[SUM_DIGITS];
         exact_sum_of_segment(&shared->partial_sums[k][thread % BLOCK_SEGMENTS * PARTIAL_SUMS], digits);
@@ -78,6 +73,13 @@ static __global__ void __launch_bounds__(BLOCK_THREADS)
                 atomicAdd(&shared->totals[k * SUM_DIGITS + n], (unsigned long long)digits[n]);
     }
     __syncthreads();
-    if (thread < COMPONENTS * SUM_DIGITS && shared->totals[thread])
+    if (thread < totals * SUM_DIGITS && shared->totals[thread])
         atomicAdd(&totals_in(report)[thread], shared->totals[thread]);
+}
+
+static cudaError_t launch_diagnostics(const launch_request &request, cudaStream_t stream)
+{
+    return launch_on_patches(diagnostics_kernel<diagnostics_arguments>, diagnostics_kernel<launch_request>,
+                             request, blocks_for(segment_count(&request.patches.plan.grid), BLOCK_SEGMENTS),
+                             sizeof(diagnostics_memory), stream);
 }

@@ -1,4 +1,6 @@
 /* The explicit solver's engine on the device: its memory, and the order of its launches. */
+#include <algorithm>
+
 #include "kernels/cuda/models.cuh"
 #include "kernels/cuda/session.cuh"
 #include "kernels/models.h"
@@ -11,6 +13,16 @@ MODELS(DECLARE, mixed)
 static model_launchers (*const launchers[PRECISION_COUNT][MODEL_COUNT])() = {
     {MODELS(ADDRESS, double)}, {MODELS(ADDRESS, single)}, {MODELS(ADDRESS, mixed)}};
 
+TERM_MODELS(DECLARE, double)
+TERM_MODELS(DECLARE, single)
+static model_launchers (*const term_launchers[2][TERM_MODEL_COUNT])() = {{TERM_MODELS(ADDRESS, double)},
+                                                                         {TERM_MODELS(ADDRESS, single)}};
+
+static model_launchers term_launchers_for(const explicit_plan *plan)
+{
+    return term_launchers[plan->layout.single][plan->terms.model]();
+}
+
 static model_launchers launchers_for(const explicit_plan *plan)
 {
     return launchers[precision_of(plan)][plan->model]();
@@ -19,7 +31,7 @@ static model_launchers launchers_for(const explicit_plan *plan)
 struct explicit_engine {
     device_session session;
     device_patches device;
-    model_launchers kernels;
+    model_launchers kernels, terms;
     void *spare;
     /* These are in pinned host memory. */
     explicit_buffers buffers;
@@ -44,6 +56,11 @@ static bool acquire(explicit_engine *engine, const explicit_plan *given, backend
     const size_t patches = (size_t)plan->max_patches, bytes = patches * plan->layout.bytes;
     engine->kernels = launchers_for(plan);
     CUDA_TRY("reserving shared memory", engine->kernels.prepare(plan));
+    engine->terms = term_launchers_for(plan);
+    if (plan->terms.on) {
+        CUDA_TRY("reserving shared memory", engine->terms.prepare(plan));
+        engine->kernels.diagnose = engine->terms.diagnose;
+    }
     for (int n = 0; n < plan->register_count; n++)
         if (!allocate(session, ON_DEVICE, &plan->registers[n], bytes, fault))
             return false;
@@ -69,7 +86,11 @@ static bool create(const explicit_plan *plan, explicit_engine **created, backend
                          [&](explicit_engine *engine) { return acquire(engine, plan, fault); });
 }
 
-static size_t stack_bytes(const explicit_plan *plan) { return launchers_for(plan).stack_bytes(plan); }
+static size_t stack_bytes(const explicit_plan *plan)
+{
+    return std::max(launchers_for(plan).stack_bytes(plan),
+                    plan->terms.on ? term_launchers_for(plan).stack_bytes(plan) : 0);
+}
 
 static explicit_buffers *buffers_of(explicit_engine *engine) { return &engine->buffers; }
 
@@ -89,7 +110,9 @@ static cudaError_t take_patches(explicit_engine *engine)
 
 static cudaError_t fill_ghosts(explicit_engine *engine, ghost_request request)
 {
-    const cudaError_t result = engine->kernels.ghosts(engine->device, request, engine->session.stream);
+    const bool of_terms = engine->device.plan.terms.sides_read_flow && !request.term;
+    const cudaError_t result =
+        (of_terms ? engine->terms : engine->kernels).ghosts(engine->device, request, engine->session.stream);
     engine->device.latest_row = (engine->device.latest_row + !request.term) % SPEED_ROWS;
     return result;
 }
@@ -122,6 +145,9 @@ static bool run_stage(explicit_engine *engine, const explicit_stage *stage, back
         CUDA_TRY("sending the patches", take_patches(engine));
     CUDA_TRY("launching a stage",
              engine->kernels.stage({engine->device, *stage, {}, 0, false}, engine->session.stream));
+    if (engine->device.plan.terms.on && stage->piece != PIECE_INNER)
+        CUDA_TRY("launching the stencil terms",
+                 engine->terms.stage({engine->device, *stage, {}, 0, false}, engine->session.stream));
     if (!stage->fluxes_only && stage->piece != PIECE_INNER)
         CUDA_TRY("filling the boundaries", fill_ghosts(engine, {stage->output, 0, stage->output_time}));
     return true;
@@ -176,6 +202,9 @@ static bool diagnose(explicit_engine *engine, int source, state_diagnostics foun
             found->lowest[n] = -double_of(report->extremes[n], plan->layout.single);
             found->highest[n] = double_of(report->extremes[MONITORED + n], plan->layout.single);
         }
+        for (int n = 0; n < TERM_MAXIMA; n++)
+            found->term_maxima[n] =
+                plan->terms.on ? double_of(report->extremes[2 * MONITORED + n], plan->layout.single) : 0;
         found->probed = probed_in(report, plan);
         memcpy(found->totals, totals_in(report), plan->layout.components * sizeof *found->totals);
     }
@@ -244,4 +273,5 @@ const explicit_backend cuda_explicit_solver = {.create = create,
                                                .fetch_edges = on_own_device<fetch_edges>,
                                                .set_speeds = on_own_device<set_speeds>,
                                                .store_halos = on_own_device<store_halos>,
-                                               .stack_bytes = stack_bytes};
+                                               .stack_bytes = stack_bytes,
+                                               .stores_term_fluxes = true};

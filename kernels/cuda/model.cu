@@ -6,8 +6,6 @@
 #include "kernels/cuda/diagnostics.cuh"
 #include "kernels/cuda/stage.cuh"
 
-#define WITH_TAYLOR_STEPS (DIMENSIONS < 3 && !MIXED_PRECISION)
-
 #if WITH_TAYLOR_STEPS
 #include "kernels/cuda/taylor.cuh"
 #endif
@@ -95,14 +93,7 @@ static size_t stack_bytes(const explicit_plan *plan)
     return most;
 }
 
-static cudaError_t launch_diagnostics(const launch_request &request, cudaStream_t stream)
-{
-    return launch_on_patches(diagnostics_kernel<diagnostics_arguments>, diagnostics_kernel<launch_request>,
-                             request, blocks_for(segment_count(&request.patches.plan.grid), BLOCK_SEGMENTS),
-                             sizeof(diagnostics_memory), stream);
-}
-
-ghost_launcher JOINED(MODEL, ghosts);
+ghost_launcher GHOSTS;
 
 model_launchers JOINED(MODEL, VARIANT)()
 {
@@ -111,5 +102,5 @@ model_launchers JOINED(MODEL, VARIANT)()
             .stage = launch_stage,
             .taylor = launch_taylor,
             .diagnose = launch_diagnostics,
-            .ghosts = JOINED(MODEL, ghosts)};
+            .ghosts = GHOSTS};
 }

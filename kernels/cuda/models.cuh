@@ -7,11 +7,13 @@
  * clears the third for the stage after. The first stage of a step reads the last row, which stays clear. */
 enum { SPEED_ROWS = 3, CLEAR_ROW = SPEED_ROWS };
 
+enum { EXTREMES = 2 * MONITORED + TERM_MAXIMA };
+
 /* All that a step sends back to the host about one patch. The digits of each component's total follow it, and
  * then the probed numbers as doubles. */
 struct patch_report {
     maximum_key speeds[SPEED_ROWS + 1][MAX_AXES];
-    maximum_key extremes[2 * MONITORED]; /* the negated minima, and then the maxima */
+    maximum_key extremes[EXTREMES]; /* the negated minima, the maxima, and the stencil terms' maxima */
 };
 
 SHARED_FN unsigned long long *totals_in(patch_report *report) { return (unsigned long long *)(report + 1); }

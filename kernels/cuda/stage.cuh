@@ -1,6 +1,7 @@
 /* A stage on the device. A block takes one tile of cells, sweeps it along each axis, and updates it. */
 #pragma once
 
+#include "kernels/cuda/speeds.cuh"
 #include "kernels/cuda/sweep.cuh"
 
 namespace
@@ -21,14 +22,6 @@ SHARED_FN void fill_arguments(stage_arguments *arguments, const launch_request &
     arguments->output_speeds = speed_row(patches, n, 1);
 }
 } // namespace
-
-KERNEL_FN stage_speeds read_speeds(const stage_constants *constants, const maximum_key *keys)
-{
-    real fastest[DIMENSIONS];
-    unrolled_for (int axis = 0; axis < DIMENSIONS; axis++)
-        fastest[axis] = real_of(keys[axis]);
-    return speeds_for(constants, fastest);
-}
 
 KERNEL_FN tile_thread find_thread(const stage_arguments &arguments, uint3 tile_index, int ghosts)
 {
@@ -73,7 +66,7 @@ template <int ghosts>
 KERNEL_FN bool tile_is_uniform(const stage_arguments &arguments, const tile_thread &thread,
                                const cell_vector &state)
 {
-    if (!FLUX_IS_AUTONOMOUS || !MIXED_PRECISION)
+    if (!FLUX_IS_AUTONOMOUS || !MIXED_PRECISION || arguments.registers.fluxes[0])
         return false;
     const cell_vector first = state_at(arguments, cell_offset(&arguments.layout, thread.corner));
     return __syncthreads_and(same_state(state, first)) &&
@@ -87,13 +80,15 @@ template <class Reconstruction> constexpr int resident_blocks()
     constexpr bool general = Reconstruction::general, wide = Reconstruction::wide;
     if (COMPONENTS > DIMENSIONS + 2) /* the counts below are for up to a gas's components */
         return SINGLE_PRECISION ? 2 : 1;
+    if (LIMITS_ITSELF) /* that scheme holds two states and their waves at once */
+        return SINGLE_PRECISION ? 3 : MIXED_PRECISION || DIMENSIONS == 1 ? 2 : 1;
     if (SINGLE_PRECISION)
         return DIMENSIONS < 3 ? 4 - (general || wide) : 3 - (general && wide);
     return MIXED_PRECISION || DIMENSIONS == 1 || (DIMENSIONS == 2 && !(general && wide)) ? 2 : 1;
 }
 
 template <class Reconstruction>
-KERNEL_FN void stage_on_tile(const stage_arguments &arguments, uint3 tile_index)
+BLOCK_FN void stage_on_tile(const stage_arguments &arguments, uint3 tile_index)
 {
     constexpr int ghosts = Reconstruction::ghosts, last = DIMENSIONS - 1;
     const tile_thread thread = find_thread(arguments, tile_index, ghosts);
@@ -108,7 +103,7 @@ KERNEL_FN void stage_on_tile(const stage_arguments &arguments, uint3 tile_index)
             if (Reconstruction::general) /* reading it again frees its registers during the sweep */
                 state = state_at(arguments, thread.own.offset);
         }
-    if (serves_taylor_steps<Reconstruction> && arguments.registers.fluxes[0])
+    if (arguments.registers.fluxes[0])
         return;
     if (thread.in_grid) {
         const cell_place place = place_at(thread.own.index, arguments.constants.time);

@@ -100,6 +100,11 @@ template <int ghosts> KERNEL_FN int slot_of(const tile_cell &cell, int axis)
     return face_below(cell.position, axis) + ghosts * tile_lines(axis);
 }
 
+KERNEL_FN face_stencil stencil_from(face_real *left, int axis)
+{
+    return {left, tile_lines(axis) * (int)(sizeof(entry_numbers) / sizeof(face_real)), 1};
+}
+
 /* Step 1 for one cell. The arithmetic stands outside the condition, so that the axes can share some of it. */
 template <int ghosts>
 KERNEL_FN void fill_tile_entry(const stage_arguments &arguments, const tile_cell &cell,
@@ -111,7 +116,11 @@ KERNEL_FN void fill_tile_entry(const stage_arguments &arguments, const tile_cell
     const int slot = slot_of<ghosts>(cell, axis);
     entry_numbers entry;
     cell_vector flux;
-    fill_entry(&arguments.constants.equation, q.of, axis, place, alpha, {entry.of, 1}, flux.of);
+    /* Where a tile sticks out of the grid, a cell may have no neighbour, and no face needs one. */
+    cell_neighbours around = {arguments.registers.input + cell.offset, arguments.layout.component_stride, {}};
+    unrolled_for (int a = 0; a < DIMENSIONS; a++)
+        around.step[a] = cell.index[a] < arguments.cells[a] ? (a ? arguments.layout.stride[a] : 1) : 0;
+    fill_entry(&arguments.constants.equation, q.of, axis, place, alpha, around, {entry.of, 1}, flux.of);
 #if MIXED_PRECISION
     finish_own_numbers({entry.of, 1});
     if (wanted)
@@ -145,7 +154,8 @@ KERNEL_FN void difference_in_tile(const stage_arguments &arguments, const tile_t
                       state_beside(arguments, thread, cell.position, axis, 1, ghosts).of, entry,
                       STATE_CHANGE);
     round_differences(flux.of, next.of, entry, FLUX_CHANGE);
-    finish_differences(entry, (face_real)thread.speeds.alpha[axis]);
+    finish_differences(&arguments.constants.face, stencil_from(entry.first, axis),
+                       (face_real)thread.speeds.alpha[axis]);
 }
 
 template <int ghosts>
@@ -177,27 +187,27 @@ KERNEL_FN cell_vector find_face_flux(const stage_arguments &arguments, const til
     using memory = tile_memory<ghosts>;
     const int face = min((int)threadIdx.x, tile_faces(axis) - 1),
               left = face + (ghosts - 1) * tile_lines(axis);
-    const face_stencil stencil = {memory::entries()[left].of,
-                                  tile_lines(axis) * (int)(sizeof(entry_numbers) / sizeof(face_real)), 1};
+    const face_stencil stencil = stencil_from(memory::entries()[left].of, axis);
+    const axis_speeds speeds = speeds_along(&arguments.constants, &thread.speeds, axis);
     cell_vector flux;
 #if MIXED_PRECISION
     face_real term[COMPONENTS];
-    flux_at<Reconstruction>(&arguments.constants.face, stencil, (face_real)thread.speeds.alpha[axis], term);
+    flux_at<Reconstruction>(&arguments.constants.face, stencil, speeds, term);
     const cell_vector below = memory::cell_fluxes()[left],
                       above = memory::cell_fluxes()[left + tile_lines(axis)];
     unrolled_for (int k = 0; k < COMPONENTS; k++)
         flux.of[k] = add_mean_flux(below.of[k], above.of[k], &term[k]);
-    if (arguments.constants.positivity)
+    if (!LIMITS_ITSELF && arguments.constants.positivity)
         limit_in_tile<ghosts>(arguments, thread, axis, face, flux.of);
 #else
-    flux_at<Reconstruction>(&arguments.constants.face, stencil, thread.speeds.alpha[axis], flux.of);
-    if (arguments.constants.positivity)
+    flux_at<Reconstruction>(&arguments.constants.face, stencil, speeds, flux.of);
+    if (!LIMITS_ITSELF && arguments.constants.positivity)
         limit_stencil_flux(stencil, limiter_reach(&arguments.constants, &thread.speeds), flux.of);
 #endif
     return flux;
 }
 
-/* A Taylor step stores the fluxes. A face is stored with the cell above it. */
+/* A Taylor step, or a case with stencil terms, stores the fluxes. A face is stored with the cell above it. */
 KERNEL_FN void store_face_fluxes(const stage_arguments &arguments, const tile_cell &cell, int axis,
                                  const cell_vector &below, const cell_vector &above)
 {
@@ -206,9 +216,6 @@ KERNEL_FN void store_face_fluxes(const stage_arguments &arguments, const tile_ce
     if (cell.index[axis] == arguments.cells[axis] - 1)
         store_cell(stored + arguments.layout.stride[axis], arguments.layout.component_stride, axis, above.of);
 }
-
-template <class Reconstruction>
-constexpr bool serves_taylor_steps = Reconstruction::general &&DIMENSIONS < 3 && !MIXED_PRECISION;
 
 /* `state` is that of the thread's own cell. */
 template <class Reconstruction>
@@ -245,7 +252,7 @@ KERNEL_FN void sweep_tile(const stage_arguments &arguments, const tile_thread &t
     unrolled_for (int k = 0; k < COMPONENTS; k++)
         outflow[stored_component(axis, k)][axis] =
             arguments.constants.ratio[axis] * (above.of[k] - below.of[k]);
-    if (serves_taylor_steps<Reconstruction> && arguments.registers.fluxes[axis] && thread.in_grid)
+    if (arguments.registers.fluxes[axis] && thread.in_grid)
         store_face_fluxes(arguments, thread.own, axis, below, above);
     if (memory::overlaid && axis < DIMENSIONS - 1)
         __syncthreads();

@@ -62,6 +62,20 @@ KERNEL_FN int copied_index(condition_kind kind, int index, int cells)
     return high ? 2 * cells - 1 - index : -1 - index;
 }
 
+/* The condition of a side that holds in one of its ghost cells. */
+KERNEL_FN const region_condition *condition_beyond(const explicit_plan *plan, const grid_patch *patch,
+                                                   int side, const int ghost[MAX_AXES], double time,
+                                                   bool *undefined)
+{
+    const condition_list list = plan->sides[side];
+    if (list.count <= 1)
+        return &plan->conditions.entries[list.first];
+    const condition_table conditions = conditions_of(plan, patch);
+    double place[VARIABLE_COUNT];
+    place_in_patch(patch, ghost, time, place);
+    return condition_at(&conditions, list, place, undefined);
+}
+
 /* Follows the boundary conditions inward, last axis first, as if the axes had been filled one after another.
  * So each ghost cell depends on inner cells alone, and they can be filled in any order. */
 KERNEL_FN ghost_source trace_ghost(const explicit_plan *plan, const grid_patch *patch,
@@ -73,15 +87,9 @@ KERNEL_FN ghost_source trace_ghost(const explicit_plan *plan, const grid_patch *
         const bool high = index >= cells;
         if (source.given || (index >= 0 && !high))
             continue;
-        const condition_list side = plan->sides[2 * axis + high];
-        const region_condition *condition = &plan->conditions.entries[side.first];
-        if (side.count > 1) {
-            const condition_table conditions = conditions_of(plan, patch);
-            double place[VARIABLE_COUNT];
-            place_in_patch(patch, source.index, time, place);
-            condition = condition_at(&conditions, side, place, &source.undefined);
-        }
-        if (condition->kind == CONDITION_STATE || source.undefined)
+        const region_condition *condition =
+            condition_beyond(plan, patch, 2 * axis + high, source.index, time, &source.undefined);
+        if (condition->kind >= CONDITION_STATE || source.undefined)
             source.given = condition;
         else
             source.index[axis] = copied_index(condition->kind, index, cells);

@@ -6,6 +6,7 @@
  * - stored_component(), their order along an axis, in which the normal component of a vector comes first.
  * - FLUX_IS_AUTONOMOUS, true if the flux depends on the state alone, so that uniform flow can be skipped.
  * - equation_constants and equation_constants_for(), the parameters that the functions below need.
+ * - eigen_constants_for(), the numbers that the faces need.
  * - to_conserved(), the conserved variables of a primitive state.
  * - physical_flux(), the flux along an axis.
  * - max_wave_speeds(), the fastest wave along each axis, or infinity if the state is not admissible.

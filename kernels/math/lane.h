@@ -23,12 +23,15 @@
 #ifdef __CUDACC__
 #define KERNEL_FN static __device__ __forceinline__
 #define CALLED_FN static __device__ __noinline__ __attribute__((unused))
+#define RARE_FN KERNEL_FN
 #define unrolled_for _Pragma("unroll") for
 #define wholly_unrolled_for unrolled_for
 #define rolled_for _Pragma("unroll 1") for
 #else
 #define KERNEL_FN static inline __attribute__((always_inline, unused))
 #define CALLED_FN static __attribute__((noinline, unused))
+#define RARE_FN                                                                                              \
+    static __attribute__((noinline, unused)) /* on a GPU a call would put the arguments in memory */
 #define unrolled_for _Pragma("GCC unroll 8") for
 #define wholly_unrolled_for _Pragma("GCC unroll 20") for
 #define rolled_for _Pragma("GCC unroll 1") for

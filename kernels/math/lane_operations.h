@@ -49,6 +49,7 @@ KERNEL_FN lane lane_max_finite(lane a, lane b)
     return SINGLE_PRECISION ? FOR_REAL(fmax)(a, b) : lane_max(a, b);
 }
 KERNEL_FN mask lane_less(lane a, lane b) { return a < b; }
+KERNEL_FN mask lane_at_most(lane a, lane b) { return a <= b; }
 KERNEL_FN lane lane_select(mask condition, lane yes, lane no) { return condition ? yes : no; }
 KERNEL_FN bool any_of(mask condition) { return condition; }
 

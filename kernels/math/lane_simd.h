@@ -44,9 +44,11 @@ KERNEL_FN lane lane_min(lane a, lane b) { return SIMD(min)(a, b); }
 #if SINGLE_PRECISION
 typedef __mmask16 mask;
 KERNEL_FN mask lane_less(lane a, lane b) { return _mm512_cmp_ps_mask(a, b, _CMP_LT_OQ); }
+KERNEL_FN mask lane_at_most(lane a, lane b) { return _mm512_cmp_ps_mask(a, b, _CMP_LE_OQ); }
 #else
 typedef __mmask8 mask;
 KERNEL_FN mask lane_less(lane a, lane b) { return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ); }
+KERNEL_FN mask lane_at_most(lane a, lane b) { return _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ); }
 #endif
 KERNEL_FN lane lane_select(mask condition, lane yes, lane no) { return SIMD(mask_blend)(condition, no, yes); }
 KERNEL_FN bool any_of(mask condition) { return condition != 0; }
@@ -55,6 +57,7 @@ KERNEL_FN bool any_of(mask condition) { return condition != 0; }
 
 typedef lane_bits mask;
 KERNEL_FN mask lane_less(lane a, lane b) { return a < b; }
+KERNEL_FN mask lane_at_most(lane a, lane b) { return a <= b; }
 KERNEL_FN lane lane_select(mask condition, lane yes, lane no)
 {
     return SIMD(blendv)(no, yes, (lane)condition);
@@ -65,6 +68,7 @@ KERNEL_FN bool any_of(mask condition) { return SIMD(movemask)((lane)condition) !
 
 typedef lane_bits mask;
 KERNEL_FN mask lane_less(lane a, lane b) { return a < b; }
+KERNEL_FN mask lane_at_most(lane a, lane b) { return a <= b; }
 KERNEL_FN lane lane_select(mask condition, lane yes, lane no)
 {
     return (lane)((condition & (lane_bits)yes) | (~condition & (lane_bits)no));

@@ -9,6 +9,3 @@ ms_status inspect_initial_state(patch_view *view, const compute_choice *compute,
                                 state_diagnostics *diagnostics, ms_error *error);
 
 void fill_initial_state(const patch_view *view);
-
-/* Evaluates the problem's cell data at every cell and ghost cell. */
-void fill_cell_data(const patch_view *view, void *data);

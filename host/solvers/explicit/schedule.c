@@ -32,6 +32,7 @@ void plan_stepper(const scheme_choice *scheme, explicit_plan *plan)
                             .guarded = scheme->positivity,
                             .sums = 2,
                             .rates = 2 + parts};
+    plan->flux_registers = taylor->sums;
     taylor->terms = taylor->rates + (taylor->compact ? 0 : parts);
     plan->register_count = taylor->terms + (taylor->compact ? 1 : order - 1);
     memcpy(taylor->at_face, at_face, sizeof at_face);

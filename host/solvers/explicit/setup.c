@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "host/solvers/explicit/batch.h"
+#include "host/solvers/explicit/cell_data.h"
 #include "host/solvers/explicit/initial.h"
 #include "host/solvers/explicit/schedule.h"
 #include "host/solvers/explicit/vorticity.h"
@@ -12,7 +13,7 @@ static explicit_plan plan_for(const problem *setup, const compute_choice *comput
 {
     const scheme_choice *scheme = &setup->scheme;
     const row_partition partition = partition_for(setup, compute->comm);
-    const int ghosts = ghosts_needed(scheme->reconstruction, scheme->stepper);
+    const int ghosts = scheme->ghosts;
     explicit_plan plan = {.model = scheme->model,
                           .max_patches = members,
                           .grid = setup->grid,
@@ -27,6 +28,9 @@ static explicit_plan plan_for(const problem *setup, const compute_choice *comput
                           .limiter = scheme->limiter,
                           .flux = scheme->flux,
                           .characteristic = scheme->characteristic,
+                          .low_mach = scheme->low_mach,
+                          .limits_itself = scheme->flux == FLUX_HLLC && scheme->positivity,
+                          .terms = setup->stencil,
                           .conditions = setup->conditions,
                           .probed_count = probed_count(setup),
                           .watched_count = watched_count(setup)};
@@ -39,6 +43,10 @@ static explicit_plan plan_for(const problem *setup, const compute_choice *comput
             plan.odd_at_wall[axis] |= (setup->components[k].odd_across >> axis & 1) << k;
     }
     plan_stepper(scheme, &plan);
+    if (plan.terms.on && compute->backend->explicit_solver->stores_term_fluxes) {
+        plan.flux_registers = plan.register_count;
+        plan.register_count = plan.flux_registers + setup->grid.dimensions;
+    }
     narrow_plan(&partition, &plan);
     plan.cell_data_layout = lay_out_register(&plan.grid, setup->cell_data_count, ghosts, compute->single);
     return plan;
@@ -87,8 +95,9 @@ ms_status check_explicit_problem(const problem *setup, const compute_choice *com
 {
     const explicit_plan plan = plan_for(setup, compute, 1);
     grid_patch patch = patch_for(setup, &(row_partition){0}, 0);
-    return inspect_member(&(explicit_member){.view = {.setup = setup, .plan = &plan, .patch = &patch}},
-                          compute, error);
+    explicit_member member = {.view = {.setup = setup, .plan = &plan, .patch = &patch}};
+    TRY(inspect_member(&member, compute, error));
+    return fill_cell_data(&member.view, NULL, error);
 }
 
 ms_status start_explicit_batch(explicit_batch *self, const problem *setup, const compute_choice *compute,
@@ -98,9 +107,8 @@ ms_status start_explicit_batch(explicit_batch *self, const problem *setup, const
     self->compute = *compute;
     grid->backend = compute->backend->explicit_solver;
     grid->partition = partition_for(setup, compute->comm);
-    TRY(check_partition(setup, &grid->partition,
-                        ghosts_needed(setup->scheme.reconstruction, setup->scheme.stepper), error));
     TRY(check_partition(setup, &grid->partition, rows_for_vorticity(setup), error));
+    TRY(check_partition(setup, &grid->partition, setup->scheme.ghosts, error));
     grid->plan = plan_for(setup, compute, members);
     const size_t probes = (size_t)setup->output.probe_count, probed = (size_t)grid->plan.probed_count;
     ptrdiff_t *offsets = arena_allocate(&self->memory, probed + grid->plan.watched_count, sizeof *offsets);
@@ -146,7 +154,7 @@ ms_status start_member(explicit_batch *self, int n, const problem *setup, ms_err
                                 .probes = member->probes};
     TRY(inspect_member(member, &self->compute, error));
     fill_initial_state(&member->view);
-    if (setup->cell_data_count)
-        fill_cell_data(&member->view, (char *)buffers->cell_data + n * cell_data_bytes(plan));
-    return MS_OK;
+    return setup->cell_data_count
+               ? fill_cell_data(&member->view, (char *)buffers->cell_data + n * cell_data_bytes(plan), error)
+               : MS_OK;
 }

@@ -36,6 +36,18 @@ static double exact_sum_value(const long long digits[SUM_DIGITS])
     return (double)sum;
 }
 
+/* The volume of a cell whose weight in the totals is 1. A radial grid stands for the whole cylinder or
+ * sphere. */
+static double unit_volume(const problem *setup)
+{
+    const int curvature = setup->stencil.curvature;
+    const double width = setup->grid.width[setup->grid.dimensions - 1];
+    return cell_volume(&setup->grid) / volume_scale(&setup->grid, curvature) *
+           (curvature == 2 ? 4 * M_PI * width * width
+            : curvature    ? 2 * M_PI * width
+                           : 1);
+}
+
 /* Tells the time loop about a new state. A total is unknown once the state outgrows the exact sums. */
 static void publish_state(solver *base)
 {
@@ -48,8 +60,7 @@ static void publish_state(solver *base)
     for (int k = 0; k < setup->variable_count; k++)
         add_history_column(
             base, setup->components[k].total ? setup->components[k].total : setup->components[k].name,
-            (in_range ? exact_sum_value(found->totals[k]) : NAN) * view->units[k] *
-                cell_volume(&setup->grid));
+            (in_range ? exact_sum_value(found->totals[k]) : NAN) * view->units[k] * unit_volume(setup));
     for (int n = 0; n < MONITORED && setup->equation->monitored[n].lowest; n++) {
         const double unit = unit_of(view->patch->units, setup->equation->monitored[n].unit);
         add_history_column(base, setup->equation->monitored[n].lowest, found->lowest[n] * unit);

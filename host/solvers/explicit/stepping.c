@@ -15,8 +15,13 @@ double bound_next_step(const explicit_member *member, const state_diagnostics *d
     const problem *setup = member->view.setup;
     const state_units units = member->view.patch->units;
     const double lowest = diagnostics->lowest[0], highest = diagnostics->highest[0];
-    const state_range range = {units.amount * lowest, units.amount * highest,
-                               units.amount * fmax(1, fmax(highest, -lowest)), time};
+    const state_range range = {units.amount * lowest,
+                               units.amount * highest,
+                               units.amount * fmax(1, fmax(highest, -lowest)),
+                               time,
+                               {units.amount * diagnostics->term_maxima[MOST_VISCOUS],
+                                diagnostics->term_maxima[STIFFEST],
+                                diagnostics->term_maxima[FASTEST_CHANGE]}};
     *bounds = (step_bounds){.longest_step = member->longest_step, .with_boundaries = range};
     if (setup->equation->bound_step)
         setup->equation->bound_step(setup, range, bounds);
@@ -27,7 +32,7 @@ double bound_next_step(const explicit_member *member, const state_diagnostics *d
     for (int axis = 0; axis < setup->grid.dimensions; axis++)
         rates[axis] =
             fmax(diagnostics->speeds[axis] * units.speed, bounds->min_speeds[axis]) / setup->grid.width[axis];
-    return 1 / fmax(symmetric_sum(rates, MAX_AXES), bounds->rate);
+    return 1 / (fmax(symmetric_sum(rates, MAX_AXES), bounds->rate) + bounds->added_rate);
 }
 
 /* If a member's step is acceptable, the register that it wrote becomes the state. A load always is. */
@@ -127,8 +132,9 @@ static ms_status attempt_steps(explicit_batch *self, bool second, ms_error *erro
     bool any = false;
     for (explicit_member *member = self->members; member < self->members + self->grid.buffers->patch_count;
          member++) {
-        const bool active = member->step.dt > 0 &&
-                            (!second || (!member->accepted && !member->steps_to_limit && scheme->positivity));
+        const bool active =
+            member->step.dt > 0 && (!second || (!member->accepted && !member->steps_to_limit &&
+                                                scheme->positivity && !self->grid.plan.limits_itself));
         if (active && (second || scheme->always_limited))
             member->steps_to_limit = second ? LIMITED_STEPS : 1;
         member->rhs_evaluations += active ? stages : 0;
@@ -172,9 +178,12 @@ ms_status explain_rejection(explicit_batch *self, int n, ms_error *error)
     }
     const char *advice = strstr(cause, "boundary")         ? "check that boundary's formulas"
                          : setup->equation->failure_advice ? setup->equation->failure_advice
-                         : !setup->scheme.positivity       ? "set scheme.positivity to true"
-                         : setup->dt > 0                   ? "lower time.dt, or give time.cfl instead"
+                         : setup->stencil.has_sources || setup->stencil.viscosity.length
+                             ? "check that the source and the viscosity are defined for such states"
+                         : !setup->scheme.positivity ? "set scheme.positivity to true"
+                         : setup->dt > 0             ? "lower time.dt, or give time.cfl instead"
                          : self->compute.single || self->compute.mixed ? "try double precision"
+                         : setup->scheme.flux == FLUX_HLLC             ? "try a lower time.cfl"
                                                                        : "try weno5-js, or a lower time.cfl";
     return FAIL(error, MS_SOLUTION_FAILED, "the solution failed in the step from t = %g: %s; %s",
                 member->step.start, cause, advice);

@@ -78,6 +78,8 @@ ms_status diagnose_whole(subdomain *self, int which, state_diagnostics diagnosti
     TRY(allreduce_max(comm, (double *)extremes, 2 * MONITORED, error));
     for (int n = 0; n < MONITORED; n++)
         diagnostics->lowest[n] = -extremes[0][n], diagnostics->highest[n] = extremes[1][n];
+    if (self->plan.terms.on)
+        TRY(allreduce_max(comm, diagnostics->term_maxima, TERM_MAXIMA, error));
     allreduce_sum(comm, diagnostics->totals, (size_t)MAX_COMPONENTS * SUM_DIGITS);
     for (size_t n = 0; n < probed; n++)
         self->probed[n] = self->plan.probed[n] ? diagnostics->probed[n] : 0;

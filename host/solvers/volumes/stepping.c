@@ -108,8 +108,8 @@ static double longest_step_at(const volume_solver *self, const double measures[S
         rate += sweep->rates[RATE_WITH_DIFFUSION] - sweep->rates[RATE_OF_WAVES];
     const double gradual =
         self->base.setup->scheme.stepper ? INFINITY : fmax(1 / rate, (time - self->loaded_at) / 4);
-    const state_range range = {-measures[STATE_EXTREMES + 1], measures[STATE_EXTREMES], self->scales[0],
-                               time};
+    const state_range range = {
+        -measures[STATE_EXTREMES + 1], measures[STATE_EXTREMES], self->scales[0], time, {0}};
     return step_for_source(self->base.setup, range, fmin(self->driven_step, gradual));
 }
 

@@ -1,27 +1,9 @@
 /* The flux splitting on a CPU, a batch of faces at a time. Lanes that reach past the end of a row compute
  * nonsense, which is never used. */
-#include "kernels/cpu/faces.h"
-
+#include "kernels/cpu/faces/batch.h"
 #include "kernels/cpu/reconstruct.h"
 #include "kernels/math/faces/splitting_flux.h"
 #include "kernels/math/reconstruction/fifth_order.h"
-
-KERNEL_FN void prefetch_ahead(const prefetch_plan *prefetch, ptrdiff_t face)
-{
-    enum { BYTES = MIXED_PRECISION ? 2 * LANE_BYTES : LANE_BYTES };
-    unrolled_for (int m = 0; m < 2; m++)
-        if (prefetch->first[m])
-            unrolled_for (int k = 0; k < COMPONENTS; k++)
-                unrolled_for (int byte = 0; byte < BYTES; byte += CACHE_LINE)
-                    __builtin_prefetch(prefetch->first[m] + face * prefetch->step +
-                                           k * prefetch->component_stride + byte,
-                                       0, 2);
-}
-
-KERNEL_FN face_stencil stencil_of(const face_line *line, int face, int neighbour_stride)
-{
-    return (face_stencil){line->stencil.left + face * LANES, neighbour_stride, LINE};
-}
 
 /* This is a loop of its own, so that the long waits for the faces' roots and divisions overlap. */
 KERNEL_FN void open_faces(const face_constants *constants, face_stencil stencil, real alpha, int count,
@@ -40,7 +22,7 @@ KERNEL_FN void find_in_passes(const face_constants *constants, const face_line *
     face_setup faces[BATCH];
     field_differences jumps[BATCH][COMPONENTS];
     lane increments[BATCH][COMPONENTS];
-    open_faces(constants, start, line->alpha, count, faces);
+    open_faces(constants, start, line->speeds.alpha, count, faces);
     face_stencil stencil = start;
     for (int n = 0; n < count; n++, stencil.left += LANES)
         for (int m = 0; m < window; m++)
@@ -67,7 +49,7 @@ KERNEL_FN void find_fused(const face_line *line, int neighbour_stride, int first
     const face_constants constants = with_default_splitting(line->constants);
     face_stencil stencil = stencil_of(line, first, neighbour_stride);
     face_setup faces[BATCH];
-    open_faces(&constants, stencil, line->alpha, count, faces);
+    open_faces(&constants, stencil, line->speeds.alpha, count, faces);
     for (int n = 0; n < count; n++, stencil.left += LANES) {
         lane increment[COMPONENTS], jumps[COMPONENTS][MAX_WINDOW], flux[COMPONENTS];
         prefetch_ahead(&line->prefetch, first + n);
@@ -96,13 +78,4 @@ void find_face_fluxes(const face_line *line, int first, int count)
         find_fused(line, LANES, first, count);
 }
 
-#if MIXED_PRECISION
-void finish_entries(face_real *entries, face_real alpha, int from, int to)
-{
-    for (int n = from; n < to; n++) {
-        const cell_entry entry = {entries + n * LANES, LINE};
-        finish_own_numbers(entry);
-        finish_differences(entry, alpha);
-    }
-}
-#endif
+DEFINE_FINISH_ENTRIES

@@ -3,6 +3,7 @@
  * Needs: `real` to be `face_real`, which sweep.cuh sees to. Defines: what sweep.cuh asks of a face scheme. */
 #pragma once
 
+#include "kernels/cuda/faces/uniform.cuh"
 #include "kernels/math/faces/splitting_flux.h"
 #include "kernels/math/reconstruction/all.h"
 
@@ -70,35 +71,6 @@ template <class Visit> static auto with_face_kernel(const explicit_plan *plan, V
                         : visit(with_any<7>());
 }
 
-/* Compares f+ or f- in two cells of a stencil. Integers spare the slow double-precision unit. */
-KERNEL_FN bool same_split_flux(face_stencil stencil, int sign, int cell, int other)
-{
-    real_bits differing = 0;
-    unrolled_for (int k = 0; k < COMPONENTS; k++) {
-        const real_bits bits = bits_of(*entry_number(entry_of(stencil, cell), sign, k));
-        differing |= MIXED_PRECISION ? bits & INT32_MAX /* it is already a change, to the next cell */
-                                     : bits ^ bits_of(*entry_number(entry_of(stencil, other), sign, k));
-    }
-    return !differing;
-}
-
-KERNEL_FN bool whole_stencil_is_uniform(face_stencil stencil, int ghosts)
-{
-    bool same = true;
-    rolled_for (int cell = 1 - ghosts; cell < ghosts; cell++)
-        unrolled_for (int sign = RIGHTWARD; sign <= LEFTWARD; sign++)
-            same &= same_split_flux(stencil, sign, cell, cell + 1);
-    return same;
-}
-
-/* A warp skips the reconstruction only if all its faces can. Otherwise its threads would diverge, and it
- * would run the reconstruction several times. One vote nearly always shows that it cannot be skipped. */
-KERNEL_FN bool warp_is_uniform(face_stencil stencil, int ghosts)
-{
-    return __all_sync(WHOLE_WARP, same_split_flux(stencil, RIGHTWARD, 0, 1)) &&
-           __all_sync(WHOLE_WARP, whole_stencil_is_uniform(stencil, ghosts));
-}
-
 /* On a uniform stencil the reconstruction would add exactly nothing. */
 KERNEL_FN void skip_reconstruction(face_stencil stencil, real flux[COMPONENTS])
 {
@@ -122,13 +94,14 @@ KERNEL_FN void add_wind(const face_constants *constants, face_stencil stencil, c
 
 /* Gives what face_flux() does. Every thread of the warp must call it. */
 template <class Reconstruction>
-KERNEL_FN void flux_at(const face_constants *given, face_stencil stencil, real alpha, real flux[COMPONENTS])
+KERNEL_FN void flux_at(const face_constants *given, face_stencil stencil, axis_speeds speeds,
+                       real flux[COMPONENTS])
 {
     if (FLUX_IS_AUTONOMOUS && warp_is_uniform(stencil, Reconstruction::ghosts))
         return skip_reconstruction(stencil, flux);
     const face_constants constants = Reconstruction::general ? *given : with_default_splitting(*given);
     face_setup face = {};
-    open_face(&constants, stencil, alpha, &face);
+    open_face(&constants, stencil, speeds.alpha, &face);
     real increment[COMPONENTS] = {};
     if (Reconstruction::general)
         rolled_for (int wind = RIGHTWARD; wind <= LEFTWARD; wind++)

@@ -8,8 +8,9 @@
 
 enum { MASS, NORMAL, TANGENT, ENERGY = DIMENSIONS + 1, COMPONENTS };
 enum { FLUX_IS_AUTONOMOUS = true };
-/* The equation's numbers: the ratio of specific heats, and R in p = rho R T, in the user's units. */
-enum { EULER_GAMMA, EULER_GAS_CONSTANT };
+/* The equation's numbers: the ratio of specific heats, R in p = rho R T, the Prandtl number, and the
+ * viscosity if it is a constant. They are in the user's units. */
+enum { EULER_GAMMA, EULER_GAS_CONSTANT, EULER_PRANDTL, EULER_VISCOSITY };
 
 KERNEL_FN int stored_component(int axis, int k)
 {
@@ -25,6 +26,18 @@ typedef struct {
 SHARED_FN equation_constants equation_constants_for(UNUSED const explicit_plan *plan, const grid_patch *patch)
 {
     const equation_constants gas = {(real)patch->equation.numbers[EULER_GAMMA]};
+    return gas;
+}
+
+/* The faces have gamma, and then 1 / (gamma - 1) and gamma / (gamma - 1), which turn a pressure into these.
+ */
+enum { INTERNAL_ENERGY = 1, ENTHALPY };
+
+SHARED_FN eigen_constants eigen_constants_for(const grid_patch *patch)
+{
+    const double gamma = patch->equation.numbers[EULER_GAMMA];
+    const eigen_constants gas = {
+        {(face_real)gamma, (face_real)(1 / (gamma - 1)), (face_real)(gamma / (gamma - 1))}};
     return gas;
 }
 
@@ -60,6 +73,14 @@ KERNEL_FN void to_conserved(const equation_constants *equation, const lane primi
         q[k] = primitive[MASS] * primitive[k];
     q[ENERGY] =
         mul_add(splat(0.5), momentum_times_velocity(q, primitive), primitive[ENERGY] / (equation->gamma - 1));
+}
+
+KERNEL_FN void primitives_of(const lane q[COMPONENTS], const gas_state *gas, lane primitive[COMPONENTS])
+{
+    primitive[MASS] = q[MASS];
+    unrolled_for (int k = NORMAL; k < ENERGY; k++)
+        primitive[k] = gas->velocity[k];
+    primitive[ENERGY] = gas->pressure;
 }
 
 KERNEL_FN lane sound_speed(const gas_state *gas, real gamma)
@@ -114,10 +135,8 @@ KERNEL_FN void averaging_variables(const equation_constants *equation, const lan
         parameter_vector(q, &gas, z);
         return;
     }
-    z[MASS] = q[MASS];
-    unrolled_for (int k = NORMAL; k < ENERGY; k++)
-        z[k] = gas.velocity[k];
-    z[ENERGY] = gas.pressure * gas.volume;
+    primitives_of(q, &gas, z);
+    z[ENERGY] *= gas.volume;
 }
 
 KERNEL_FN void monitored_quantities(const equation_constants *equation, const lane q[COMPONENTS],

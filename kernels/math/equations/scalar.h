@@ -41,6 +41,12 @@ SHARED_FN equation_constants equation_constants_for(const explicit_plan *plan, c
     return law;
 }
 
+SHARED_FN eigen_constants eigen_constants_for(UNUSED const grid_patch *patch)
+{
+    const eigen_constants none = {{0}};
+    return none;
+}
+
 /* A periodic ghost cell takes the position of the cell that it copies, so that what leaves comes back. */
 KERNEL_FN lane evaluate_at(const equation_constants *law, formula program, lane q, cell_place place)
 {

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "kernels/math/explicit/added_terms.h"
-#include "kernels/math/faces/face_scheme.h"
+#include "kernels/math/faces/face_constants.h"
 #include "kernels/math/faces/positivity.h"
 
 /* The plan, the patch and the stage, in the precision of the kernels. `ratio` is dt over the cell's width. */
@@ -57,13 +57,18 @@ KERNEL_FN stage_speeds speeds_for(const stage_constants *constants, const real f
     return speeds;
 }
 
-/* Twice the CFL number of the part of the step that the positivity limiter protects. */
-KERNEL_FN real limiter_reach(const stage_constants *constants, const stage_speeds *speeds)
+KERNEL_FN real courant_number(const stage_constants *constants, const stage_speeds *speeds)
 {
     lane courant[DIMENSIONS];
     unrolled_for (int axis = 0; axis < DIMENSIONS; axis++)
         courant[axis] = splat(constants->ratio[axis] * speeds->alpha[axis]);
-    return 2 * constants->limited_fraction * lane_element(symmetric_sum(courant, DIMENSIONS), 0);
+    return lane_element(symmetric_sum(courant, DIMENSIONS), 0);
+}
+
+/* Twice the CFL number of the part of the step that the positivity limiter protects. */
+KERNEL_FN real limiter_reach(const stage_constants *constants, const stage_speeds *speeds)
+{
+    return 2 * constants->limited_fraction * courant_number(constants, speeds);
 }
 
 /* A patch's part of the registers that a stage reads and writes. */
@@ -85,18 +90,22 @@ SHARED_FN stage_registers registers_for(const explicit_plan *plan, const grid_pa
                               plan->layout.component_stride};
     for (int axis = 0; axis < DIMENSIONS; axis++)
         chosen.fluxes[axis] =
-            stage->fluxes_only ? (real *)register_in(plan, patch, plan->taylor.sums + axis) : NULL;
+            plan->flux_registers ? (real *)register_in(plan, patch, plan->flux_registers + axis) : NULL;
     return chosen;
 }
 
-/* Moves `next` by a fraction of the way from the forward Euler step to another register's state. */
-KERNEL_FN void blend_in(real fraction, const real *other, ptrdiff_t component_stride,
-                        const lane forward[COMPONENTS], lane next[COMPONENTS])
+/* Moves so many components from the forward Euler step toward the states of the other registers. */
+KERNEL_FN void blend_in(const stage_constants *constants, const stage_registers *registers, ptrdiff_t first,
+                        int count, const lane forward[], lane next[])
 {
-    lane q[COMPONENTS];
-    load_cell(other, component_stride, 0, q);
-    unrolled_for (int k = 0; k < COMPONENTS; k++)
-        next[k] = mul_add(splat(fraction), q[k] - forward[k], next[k]);
+    unrolled_for (int k = 0; k < count; k++)
+        next[k] = forward[k];
+    unrolled_for (int n = 0; n < 2; n++)
+        if (constants->blend[n] != 0)
+            unrolled_for (int k = 0; k < count; k++) {
+                const lane other = load(registers->blended[n] + first + k * registers->component_stride);
+                next[k] = mul_add(splat(constants->blend[n]), other - forward[k], next[k]);
+            }
 }
 
 /* Gives a cell's new state from its `old` one. outflow[k][axis] is dt / width times the difference of the
@@ -109,12 +118,7 @@ KERNEL_FN void update_cell(const stage_constants *constants, const stage_registe
     unrolled_for (int k = 0; k < COMPONENTS; k++)
         forward[k] = old[k] - symmetric_sum(outflow[k], DIMENSIONS);
     add_terms(&constants->terms, &constants->equation, old, place, forward);
-    unrolled_for (int k = 0; k < COMPONENTS; k++)
-        next[k] = forward[k];
-    unrolled_for (int n = 0; n < 2; n++)
-        if (constants->blend[n] != 0)
-            blend_in(constants->blend[n], registers->blended[n] + cell, registers->component_stride, forward,
-                     next);
+    blend_in(constants, registers, cell, COMPONENTS, forward, next);
     flush_negligible(next);
 }
 

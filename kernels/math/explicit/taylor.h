@@ -10,11 +10,13 @@
 #pragma once
 
 #include "kernels/math/explicit/stage.h"
+#include "kernels/math/terms/walls.h"
 
 enum { SOURCE = DIMENSIONS, PARTS };
 
 typedef struct {
     stage_constants stage;
+    wall_constants walls;
     taylor_pass_kind kind;
     int order, highest_order, first_time, last_time, half_width;
     bool guarded;
@@ -31,6 +33,7 @@ SHARED_FN void fill_taylor_constants(taylor_constants *c, const explicit_plan *p
 {
     const taylor_plan *taylor = &plan->taylor;
     c->stage = constants_for(plan, patch, stage);
+    c->walls = walls_for(plan, patch);
     c->kind = pass->kind;
     c->order = pass->order;
     c->highest_order = taylor->order;
@@ -241,6 +244,9 @@ KERNEL_FN void finish_cell(const taylor_constants *c, const stage_speeds *speeds
             load_state(c, c->sums[axis] + face, q);
             if (c->stage.positivity)
                 limit_low_face(c, speeds, axis, face, moved(place, axis, high), q);
+            if (COMPONENTS > 1 && may_meet_wall(&c->walls, axis, moved(place, axis, high)))
+                close_at_wall(wall_at_face(&c->walls, axis, moved(place, axis, high)),
+                              stored_component(axis, 1), COMPONENTS, q);
             unrolled_for (int k = 0; k < COMPONENTS; k++)
                 parts[axis][k] = high ? q[k] - parts[axis][k] : q[k];
         }

@@ -3,25 +3,27 @@
  *
  * Needs: FACE_SCHEME, the name of a header in this folder, and what equation.h needs.
  * Defines, through that header:
- * - face_constants and face_constants_for(), the scheme's choices and constants.
  * - ENTRY_NUMBERS, the length of a cell's entry.
  * - fill_entry(), which writes the entry and gives the cell's own flux.
- * - limit_stencil_flux(), which applies the positivity limiter to a face's flux, except in mixed precision.
+ * - WITH_TAYLOR_STEPS, a macro that says whether the Taylor steppers are built for this compilation.
+ * - LIMITS_ITSELF, true if the faces' part has a positivity limiter of its own.
+ * - limit_stencil_flux(), which otherwise applies that of positivity.h to a face's flux, except in mixed
+ * precision.
  *
  * Mixed precision uses the fact that a face's flux is the mean of its two cells' fluxes, plus a term that
  * depends only on differences between cells. The cells work in double precision and round what they store,
  * the faces find the term in single precision, and add_mean_flux() returns to double. Rounding errors are
  * then relative to the differences and not to the state. Both cells of a face see the same flux, so totals
  * are still conserved. For this the header also defines:
- * - ENTRY_OWN, where the last COMPONENTS numbers of an entry begin. fill_entry() writes only these, and only
- *   the cell's own two faces read them.
+ * - ENTRY_OWN, where the last numbers of an entry begin, which are at least COMPONENTS. fill_entry() writes
+ * only these.
  * - STATE_CHANGE and FLUX_CHANGE, the groups of an entry that take the differences to the next cell.
  *
  * The faces' part has a driver for each back end, named like the scheme, in kernels/cpu/faces/ and
  * kernels/cuda/faces/. */
 #pragma once
 
-#include "kernels/math/equation.h"
+#include "kernels/math/explicit/stage.h"
 
 /* A cell's entry has groups of COMPONENTS numbers. Consecutive numbers lie `array_stride` apart. */
 typedef struct {
@@ -45,15 +47,33 @@ KERNEL_FN cell_entry entry_of(face_stencil stencil, int cell)
     return (cell_entry){stencil.left + cell * stencil.neighbour_stride, stencil.array_stride};
 }
 
-/* Writes a group of an entry, in the faces' precision. */
+/* The fastest wave along an axis. A scheme that limits itself also has its limiter's stretch, and a bound on
+ * the speed in any direction. */
+typedef struct {
+    face_real alpha, stretch, fastest;
+} axis_speeds;
+
+/* A cell in its register, for a scheme that looks along the other axes too. */
+typedef struct {
+    const real *cell;
+    ptrdiff_t component_stride, step[MAX_AXES];
+} cell_neighbours;
+
+/* These write to an entry, in the faces' precision. */
+
+KERNEL_FN void store_number(face_real *to, lane value)
+{
+#if MIXED_PRECISION && !SINGLE_PRECISION
+    store_single(to, value);
+#else
+    store(to, value);
+#endif
+}
+
 KERNEL_FN void store_group(cell_entry entry, int group, const lane values[COMPONENTS])
 {
     unrolled_for (int k = 0; k < COMPONENTS; k++)
-#if MIXED_PRECISION && !SINGLE_PRECISION
-        store_single(entry_number(entry, group, k), values[k]);
-#else
-        store(entry_number(entry, group, k), values[k]);
-#endif
+        store_number(entry_number(entry, group, k), values[k]);
 }
 
 #if MIXED_PRECISION && !SINGLE_PRECISION
@@ -76,3 +96,16 @@ KERNEL_FN lane add_mean_flux(lane left, lane right, const float *term)
 #endif
 
 #include FACE_SCHEME_HEADER
+
+KERNEL_FN axis_speeds speeds_along(const stage_constants *constants, const stage_speeds *speeds, int axis)
+{
+    axis_speeds along = {(face_real)speeds->alpha[axis], 0, 0};
+    if (LIMITS_ITSELF) {
+        lane alphas[DIMENSIONS];
+        unrolled_for (int a = 0; a < DIMENSIONS; a++)
+            alphas[a] = splat(speeds->alpha[a]);
+        along.stretch = 2 * (face_real)courant_number(constants, speeds) / along.alpha;
+        along.fastest = (face_real)lane_element(symmetric_sum(alphas, DIMENSIONS), 0);
+    }
+    return along;
+}

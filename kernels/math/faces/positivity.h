@@ -64,8 +64,13 @@ KERNEL_FN lane trial_quantity(const face_neighbours *cells, int side, const lane
     return positive_quantity(q, n);
 }
 
-/* The new flux is safe + theta (flux - safe). As the quantity is concave, interpolation gives a safe theta.
- */
+/* The new flux is safe + theta (flux - safe). A quantity is `low` with the safe flux and `high` with the
+ * other. As it is concave, interpolation gives a theta that keeps it above `least`. */
+#define SAFE_SHARE(low, high, least)                                                                         \
+    lane_select(lane_less(high, least),                                                                      \
+                lane_select(lane_less(least, low), ((low) - (least)) / ((low) - (high)), splat(0)),          \
+                splat(1))
+
 KERNEL_FN void keep_above_floor(const face_neighbours *cells, int n, mask wanted, const lane safe[COMPONENTS],
                                 lane flux[COMPONENTS])
 {
@@ -73,8 +78,7 @@ KERNEL_FN void keep_above_floor(const face_neighbours *cells, int n, mask wanted
     lane theta = splat(1);
     unrolled_for (int side = 0; side < 2; side++) {
         const lane low = trial_quantity(cells, side, safe, n), high = trial_quantity(cells, side, flux, n);
-        const lane allowed = lane_select(lane_less(least, low), (low - least) / (low - high), splat(0));
-        theta = lane_min(theta, lane_select(lane_less(high, least), allowed, splat(1)));
+        theta = lane_min(theta, SAFE_SHARE(low, high, least));
     }
     const mask limited = mask_and(wanted, lane_less(theta, splat(1)));
     unrolled_for (int k = 0; k < COMPONENTS; k++)

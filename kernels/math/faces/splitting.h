@@ -8,24 +8,8 @@
 
 #include "kernels/math/faces/positivity.h"
 
-typedef struct {
-    eigen_constants equation;
-    face_real epsilon, parameter;
-    int reconstruction, limiter;
-    flux_kind flux;
-    bool characteristic;
-} face_constants;
-
-SHARED_FN face_constants face_constants_for(const explicit_plan *plan, const grid_patch *patch)
-{
-    const double epsilon = SINGLE_PRECISION || MIXED_PRECISION ? fmax(plan->epsilon, 1e-30) : plan->epsilon;
-    face_constants constants = {
-        {{0}},         (face_real)epsilon, (face_real)plan->parameter, plan->reconstruction,
-        plan->limiter, plan->flux,         plan->characteristic};
-    for (int n = 0; n < EQUATION_NUMBERS; n++)
-        constants.equation.numbers[n] = (face_real)patch->equation.numbers[n];
-    return constants;
-}
+enum { LIMITS_ITSELF = false };
+#define WITH_TAYLOR_STEPS (DIMENSIONS < 3 && !MIXED_PRECISION)
 
 /* The default is the global splitting in characteristic variables, for which all branches fold away. */
 SHARED_FN bool is_default_splitting(flux_kind flux, bool characteristic)
@@ -47,7 +31,8 @@ enum { AVERAGING = 2, FLUX_CHANGE = RIGHTWARD, STATE_CHANGE = LEFTWARD };
 enum { ENTRY_OWN = AVERAGING * COMPONENTS, ENTRY_NUMBERS = ENTRY_OWN + COMPONENTS };
 
 KERNEL_FN void fill_entry(const equation_constants *equation, const lane q[COMPONENTS], int axis,
-                          cell_place place, real alpha, cell_entry entry, lane flux[COMPONENTS])
+                          cell_place place, real alpha, UNUSED cell_neighbours around, cell_entry entry,
+                          lane flux[COMPONENTS])
 {
     lane groups[3][COMPONENTS];
     physical_flux(equation, q, axis, place, flux);

@@ -9,18 +9,12 @@
 #pragma once
 
 #include "kernels/math/eigensystem.h"
-#include "kernels/math/faces/face_scheme.h"
+#include "kernels/math/faces/stencil.h"
 #include "kernels/math/reconstruction/common.h"
 
 KERNEL_FN weight_constants weights_of(const face_constants *constants)
 {
     return (weight_constants){constants->epsilon, constants->parameter, constants->limiter};
-}
-
-KERNEL_FN void load_group(face_stencil stencil, int group, int cell, lane values[COMPONENTS])
-{
-    unrolled_for (int k = 0; k < COMPONENTS; k++)
-        values[k] = load(entry_number(entry_of(stencil, cell), group, k));
 }
 
 #if MIXED_PRECISION
@@ -36,8 +30,9 @@ KERNEL_FN void finish_own_numbers(cell_entry entry)
         store(entry_number(entry, AVERAGING, k), values[k]);
 }
 
-KERNEL_FN void finish_differences(cell_entry entry, real alpha)
+KERNEL_FN void finish_differences(UNUSED const face_constants *constants, face_stencil stencil, real alpha)
 {
+    const cell_entry entry = entry_of(stencil, 0);
     unrolled_for (int k = 0; k < COMPONENTS; k++) {
         const lane flux = load(entry_number(entry, FLUX_CHANGE, k)),
                    state = load(entry_number(entry, STATE_CHANGE, k));
@@ -71,11 +66,7 @@ KERNEL_FN void add_first_order(face_stencil stencil, lane flux[COMPONENTS])
 /* How f+ or f-, as `sign` says, changes from a cell to its neighbour in the direction of `wind`. */
 KERNEL_FN void split_change(face_stencil stencil, int sign, int cell, int wind, lane change[COMPONENTS])
 {
-    lane from[COMPONENTS];
-    load_group(stencil, sign, cell, from);
-    load_group(stencil, sign, wind == RIGHTWARD ? cell + 1 : cell - 1, change);
-    unrolled_for (int k = 0; k < COMPONENTS; k++)
-        change[k] -= from[k];
+    group_change(stencil, sign, cell, wind == RIGHTWARD ? cell + 1 : cell - 1, change);
 }
 
 /* Turns six times the reconstructions' part into the whole flux, by adding the Lax-Friedrichs flux. */

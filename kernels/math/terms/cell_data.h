@@ -18,8 +18,21 @@ SHARED_FN cell_data_view view_cell_data(const explicit_plan *plan, const grid_pa
                             {1, layout->stride[1], layout->stride[2]}};
 }
 
+/* The same for a quantity that is counted from 1. For 0 the view has no origin. */
+SHARED_FN cell_data_view view_if_present(const explicit_plan *plan, const grid_patch *patch, int counted)
+{
+    const cell_data_view absent = {NULL, {0, 0, 0}};
+    return counted ? view_cell_data(plan, patch, counted - 1) : absent;
+}
+
+KERNEL_FN const real *cell_data_at(const cell_data_view *view, const int index[MAX_AXES])
+{
+    return view->origin + index[0] + index[1] * view->stride[1] + index[2] * view->stride[2];
+}
+
 /* Inlined, this would cost a GPU some registers even in the cases that have no cell data. */
 CALLED_FN lane load_cell_data(const cell_data_view *view, int i, int j, int k)
 {
-    return load(view->origin + i + j * view->stride[1] + k * view->stride[2]);
+    const int index[MAX_AXES] = {i, j, k};
+    return load(cell_data_at(view, index));
 }

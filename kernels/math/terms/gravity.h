@@ -1,4 +1,6 @@
-/* Uniform gravity g, which adds rho g to the rate of change of momentum, and rho u . g to that of energy.
+/* Uniform gravity g, which adds rho g to the rate of change of momentum, and rho u . g to that of energy. The
+ * Taylor steppers take it, and so does a case that turns `balanced` off. The others take
+ * kernels/math/euler/potential.h.
  *
  * Needs: the components of a gas. Defines: what added_terms.h asks of a term. */
 #pragma once
@@ -8,9 +10,9 @@ typedef struct {
     bool on;
 } gravity_constants;
 
-SHARED_FN gravity_constants gravity_for(UNUSED const explicit_plan *plan, const grid_patch *patch, double dt)
+SHARED_FN gravity_constants gravity_for(const explicit_plan *plan, const grid_patch *patch, double dt)
 {
-    gravity_constants gravity = {{0}, patch->terms.has_gravity};
+    gravity_constants gravity = {{0}, patch->terms.has_gravity && !(plan->terms.on && plan->terms.balanced)};
     for (int axis = 0; axis < DIMENSIONS; axis++)
         gravity.impulse[axis] = (real)(dt * patch->terms.gravity[axis] / patch->units.speed);
     return gravity;
