@@ -10,7 +10,7 @@
 #include "kernels/math/faces/hllc_riemann.h"
 
 /* A trial state keeps this share of its cell's density and internal energy. */
-#define KEPT_SHARE 0x1p-10
+#define KEPT_SHARE (SINGLE_PRECISION ? 0x1p-14 : 0x1p-20)
 
 /* It also stays above this share of both cells' densities and total energies, which is clear of rounding. */
 #define ROUNDING_SHARE (SINGLE_PRECISION ? 0x1p-21 : 0x1p-46)
