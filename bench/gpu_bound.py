@@ -31,7 +31,10 @@ def main() -> None:
     print("|", " | ".join(heads), "|")
     print("|---" * len(heads) + "|")
     for precision, size in (("double", 8), ("mixed", 8), ("single", 4)):
-        for function, kernel in count_kernels(precision, FUNCTIONS, gpu.nvdisasm).items():
+        kernels = count_kernels(precision, FUNCTIONS, gpu.nvdisasm) | count_kernels(
+            precision, ["hllc"], gpu.nvdisasm
+        )
+        for function, kernel in kernels.items():
             counts = [kernel.issue_slots, kernel.counts["double"], REGISTERS_MOVED * COMPONENTS * size]
             rates = [rate, rate / gpu.double_penalty, gpu.gigabytes_per_second]
             bounds = [count / per_nanosecond for count, per_nanosecond in zip(counts, rates, strict=True)]

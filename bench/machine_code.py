@@ -26,6 +26,8 @@ HALO_SHARE = math.ceil(max(HALO_CELLS) / WARP) * WARP / THREADS
 SHARES = {
     "blend_in": 1 / 3,  # it appears twice, and the three stages of ssprk3 blend twice in all
     **dict.fromkeys(["limit_stencil_flux", "limit_in_tile", "limiter_reach", "add_terms"], 0.0),
+    **dict.fromkeys(["store_face_fluxes", "slow_shock_weight", "shock_weight", "drop_increments"], 0.0),
+    **dict.fromkeys(["cure_term", "keep_cells_positive", "project_primitives"], 0.0),
     **dict.fromkeys(["whole_stencil_is_uniform", "skip_reconstruction", "halo_has_state"], 0.0),
 }
 
@@ -78,7 +80,7 @@ def functions_by_line(path: str) -> list[str]:
     """The name of the function in which each line of a source file stands."""
     names = [""]
     for line in Path(path).read_text().splitlines():
-        start = re.match(r"(?:KERNEL_FN|SHARED_FN|CALLED_FN|static) .*?(\w+)\(", line)
+        start = re.match(r"(?:KERNEL_FN|SHARED_FN|RARE_FN|BLOCK_FN|CALLED_FN|static) .*?(\w+)\(", line)
         names.append(start.group(1) if start else names[-1])
     return names
 
@@ -140,14 +142,15 @@ def count_kinds(listing: str) -> dict[str, float]:
 
 
 def count_kernels(precision: str, functions: list[str], nvdisasm: str) -> dict[str, Kernel]:
-    """Compiles the 2D gas in a precision, and counts the kernels of these reconstructions."""
+    """Compiles the 2D gas in a precision, and counts the kernels of these reconstructions, or of hllc alone."""
     definitions = {
         "SINGLE_PRECISION": int(precision == "single"),
         "MIXED_PRECISION": int(precision == "mixed"),
         "DIMENSIONS": 2,
         "EQUATION": "euler",
-        "FACE_SCHEME": "splitting",
-        "MODEL": "euler_2d_splitting",
+        "FACE_SCHEME": "hllc" if functions == ["hllc"] else "splitting",
+        "MODEL": "counted",
+        "GHOSTS": "counted_ghosts",
         "VARIANT": precision,
     }
     with tempfile.TemporaryDirectory() as folder:

@@ -30,8 +30,10 @@ typedef struct {
     int model;            /* the row of TERM_MODELS with those kernels */
     int curvature;        /* areas grow as this power of the radius, which is the last axis */
     bool balanced, viscous, has_sources;
-    int potential, walls; /* their first quantities of the cell data, counted as in a term_formula */
-    formula viscosity;    /* empty if it is a constant */
+    bool evaluates_sources; /* whether any of them is not tabulated */
+    int potential, walls,
+        equilibrium;   /* their first quantities of the cell data, counted as in a term_formula */
+    formula viscosity; /* empty if it is a constant */
     term_formula sources[MAX_COMPONENTS];
     formula stiffness[MAX_COMPONENTS]; /* of each source, in units of 1 / time */
     condition_list initial;

@@ -52,6 +52,27 @@ def volumes(cells, flux, stepper, **sections):
     return merged(base, **sections)
 
 
+def gas_with_everything(cells, a=0, **sections):
+    """Its formulas are rational, since a GPU has its own exp and sin."""
+    equation = {
+        "potential": f"y*(1 + x/4 + {a})",
+        "viscosity": "0.002*T^1.5/(T + 1)",
+        "tracers": ["dye", "soot"],
+        "source": {"mass": "x*y", "momentum": ["v*rho", "-u*rho"], "dye": "-t*rho*dye"},
+    }
+    sides = {
+        "left": [{"type": "far-field", "T": 1, "p": "2 - y"}, {"where": "y < 0.4", "type": "inlet", "T": 2, "u": "t", "soot": 1}],
+        "right": {"type": "outlet", "p": "1.9 - y"},
+        "bottom": {"type": "no-slip", "u": 0.3, "T": 1.2},
+        "top": "outflow",
+    }  # fmt: skip
+    initial = [
+        {"rho": 1, "p": "2 - y"},
+        {"where": "(x-0.4)^2 + (y-0.45)^2 < 0.04", "rho": 3, "p": 6, "dye": 1},
+    ]
+    return merged(euler(cells, initial, sides, 0.04, equation=equation, output=PROBES_2D), **sections)
+
+
 SPLIT = {
     "euler": euler([19, 37], BLAST, OPEN, 0.04, output=PROBES_2D),
     "limited": euler(
@@ -74,6 +95,21 @@ SPLIT = {
         0.1,
         output={"probes": [[0.1, 0.5, 0.5]]},
     ),
+    "hllc": euler([19, 17], BLAST, OPEN, 0.04, output=FRAMES, scheme={"flux": "hllc"}),
+    "terms": gas_with_everything([17, 19]),
+    "axisymmetric": euler(
+        [7, 18],
+        {"rho": "1 + x*y", "p": "2 - x", "v": "y*(1 - y)"},
+        {
+            "all": "wall",
+            "left": {"type": "inlet", "total_pressure": 2.2, "total_temperature": 2},
+            "top": {"type": "wall", "v": "t"},
+        },
+        0.06,
+        equation={"gravity": [-1, 0], "viscosity": 0.01, "equilibrium": {"rho": 1, "p": "2 - x"}},
+        grid={"geometry": "axisymmetric"},
+        output=FRAMES,
+    ),
     "scalar": scalar(
         [8, 19],
         ["u*(1 + y)", "u^2/2 + y*u"],
@@ -91,6 +127,9 @@ SAMPLED = {
     "maxwell-samples": random_media(DRIVEN, "sobol", samples=43),
     "open-samples": open_device("a", uncertainty=uncertain("sobol", {"a": AB["a"]}, samples=11)),
     "euler-samples": case("random-sod", grid={"cells": 20}, uncertainty={"samples": 11}),
+    "term-samples": gas_with_everything(
+        [6, 7], "a", uncertainty=uncertain("sobol", {"a": [0, 1]}, samples=5)
+    ),
     "kdv-samples": kdv(
         32,
         "a*sin(x)",

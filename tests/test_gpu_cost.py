@@ -101,7 +101,7 @@ def test_samples_share_their_launches(machstem, traced):
     assert whole[64] == whole[2]
 
 
-@pytest.mark.parametrize("name", ["euler", "limited", "euler-3d", "scalar", "line"])
+@pytest.mark.parametrize("name", ["euler", "limited", "euler-3d", "scalar", "line", "hllc", "terms"])
 def test_mixed_precision_has_no_race(machstem, traced, name):
     run = (EVERY_SOLVER[name], "--precision", "mixed", "--max-steps", 3)
     assert_same_bits(machstem.run(*run), machstem.run(*run, "--backend", "cuda", env=traced))
@@ -120,10 +120,14 @@ def test_the_report_as_a_table_and_its_errors(machstem, traced):
 @pytest.mark.parametrize("architecture", ["sm_86", "sm_89"])
 def test_stage_kernels_do_not_spill_and_leave_room_for_two_blocks(machstem, architecture):
     """Dynamic shared memory is not in the report: a static assertion in the kernel bounds it."""
-    reports = {path.stem: path.read_text() for path in machstem.build.glob("kernels/cuda/euler_*.report")}
+    paths = [
+        *machstem.build.glob("kernels/cuda/euler_*_splitting_*.report"),
+        *machstem.build.glob("kernels/cuda/euler_*_hllc_*.report"),
+    ]
+    reports = {path.stem: path.read_text() for path in paths}
     if not any(f"'{architecture}'" in text for text in reports.values()):
         pytest.skip(f"this build has no code for {architecture}")
-    assert len(reports) == 3 * 3
+    assert len(reports) == 2 * 3 * 3
     for model, text in reports.items():
         kernels = re.findall(
             rf"entry function '\w*stage_kernel(\w*)' for '{architecture}'.*?(\d+) bytes stack frame, (\d+) bytes spill stores"
@@ -131,10 +135,10 @@ def test_stage_kernels_do_not_spill_and_leave_room_for_two_blocks(machstem, arch
             text,
             re.DOTALL,
         )
-        assert len(kernels) == 6
+        assert len(kernels) == (1 if "hllc" in model else 6)
         for name, stack, spills, registers in kernels:
             assert (int(stack), int(spills)) == (0, 0), (model, name)
-            one_block_may_do = model == "euler_3d_splitting_double" or (
+            one_block_may_do = re.search("3d_splitting_double|[23]d_hllc_double", model) or (
                 model == "euler_2d_splitting_double" and re.search("with_anyILi[67]", name)
             )
             assert (1 if one_block_may_do else 2) * 256 * int(registers) <= 65536, (model, name)

@@ -189,7 +189,7 @@ typedef struct {
     const struct polygon_mesh *mesh; /* if it has polygons, once they are made */
     condition_table conditions;
     const node **condition_nodes; /* where each condition was written */
-    condition_list initial, exact_states;
+    condition_list initial, exact_states, equilibrium;
     condition_list sides[MAX_NAMED_SIDES];  /* with a mesh file, one for each key of `boundary` */
     int side_count, layer_cells[MAX_SIDES]; /* of an absorbing side, whose condition is an outflow */
     const node *initial_file;               /* the file that the first initial condition names, or NULL */
@@ -271,3 +271,10 @@ typedef struct {
     char text[100];
 } point_text;
 point_text describe_point(const uniform_grid *grid, const double place[MAX_AXES]);
+
+/* Names the reconstruction, the flux and the stepper of a conservation law. It is empty for other equations.
+ */
+typedef struct {
+    char text[100];
+} scheme_text;
+scheme_text describe_scheme(const problem *setup);

@@ -162,8 +162,11 @@ static void read_hllc_choices(case_reader *reader, node *section, const problem 
     scheme->low_mach = read_flag(reader, value_or(reader, section, "low_mach", "false"));
     scheme->stable_cfl =
         fmin(scheme->stable_cfl, scheme->stepper->stage_count == 3 ? 1.37 : INFINITY); /* it damps less */
+    require(reader, !scheme->low_mach || !(setup->terms.has_gravity || setup->stencil.balanced),
+            find_key(section, "low_mach"),
+            "this damps too little for a gas under gravity, which would break up into stripes; remove it");
     scheme->always_limited = false; /* its own limiter always is */
-    scheme->name = "weno5-z and hllc";
+    scheme->name = "hllc";
 }
 
 static void read_finite_differences(case_reader *reader, problem *setup)
@@ -214,6 +217,18 @@ void read_conservative_scheme(case_reader *reader, problem *setup)
     setup->scheme.form = volumes ? FORM_FINITE_VOLUMES : FORM_FINITE_DIFFERENCES;
     if (require(reader, volumes || !call, call, "this needs finite volumes; remove scheme.form"))
         (volumes ? read_volume_scheme : read_finite_differences)(reader, setup);
+}
+
+scheme_text describe_scheme(const problem *setup)
+{
+    const scheme_choice *scheme = &setup->scheme;
+    scheme_text described = {""};
+    if (scheme->form == FORM_FINITE_DIFFERENCES || scheme->form == FORM_FINITE_VOLUMES)
+        print_into(described.text, sizeof described.text, "%s, the %s flux and %s",
+                   has_volumes(setup) ? scheme->name : reconstruction_schemes[scheme->reconstruction].name,
+                   flux_names[scheme->flux],
+                   scheme->stepper ? scheme->stepper->name : scheme->volumes.implicit->name);
+    return described;
 }
 
 void read_time(case_reader *reader, problem *setup)

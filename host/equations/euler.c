@@ -86,7 +86,7 @@ static ms_status choose_units(const problem *setup, const state_scales *scales, 
 
 const equation_descriptor euler_equation = {
     .name = "euler",
-    .keys = "type gamma gas_constant gravity potential balanced viscosity prandtl tracers source",
+    .keys = "type gamma gas_constant gravity potential equilibrium balanced viscosity prandtl tracers source",
     .min_dimensions = 1,
     .max_dimensions = 3,
     .read = read_euler,

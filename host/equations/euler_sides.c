@@ -157,6 +157,25 @@ static void check_side(case_reader *reader, const problem *setup, int side, int 
             setup->fields[1 + axis].name);
 }
 
+/* It is written like the initial state, so it is read after that. The solver fills in its cell data. */
+static void read_equilibrium(case_reader *reader, node *equilibrium, problem *setup)
+{
+    require(reader, setup->stencil.balanced, equilibrium, "this needs gravity, and 'balanced' left on");
+    require(reader, !setup->stencil.has_sources, equilibrium,
+            "this is not built for a case with a source, which it would cancel");
+    if (equilibrium->kind == NODE_TEXT)
+        require(reader, same_name(equilibrium->text, "initial"), equilibrium,
+                "expected a state such as {T: 1, p: exp(-x)}, or the word 'initial'");
+    setup->equilibrium =
+        equilibrium->kind == NODE_TEXT ? setup->initial : read_states(reader, equilibrium, setup);
+    setup->stencil.equilibrium = setup->cell_data_count + 1;
+    for (int k = 0; k < setup->variable_count && reader->status == MS_OK; k++) {
+        setup->cell_data[setup->cell_data_count] = (cell_datum){.kind = DATUM_INSIDE};
+        setup->stencil.sources[k].tabulated = ++setup->cell_data_count;
+    }
+    setup->stencil.has_sources = true;
+}
+
 void finish_gas_sides(case_reader *reader, problem *setup)
 {
     bool has_walls = false;
@@ -165,6 +184,9 @@ void finish_gas_sides(case_reader *reader, problem *setup)
             check_side(reader, setup, side, n);
             has_walls |= wall_mark(setup, side, &setup->conditions.entries[n]) != 0;
         }
+    node *equilibrium = find_key(find_key(reader->root, "equation"), "equilibrium");
+    if (equilibrium)
+        read_equilibrium(reader, equilibrium, setup);
     setup->stencil.initial = setup->initial;
     if (has_walls && (setup->stencil.balanced || setup->stencil.viscous)) {
         setup->cell_data[setup->cell_data_count] = (cell_datum){.kind = DATUM_WALLS};

@@ -64,6 +64,7 @@ static void read_one_source(case_reader *reader, const node *value, problem *set
             (cell_datum){DATUM_INSIDE, source->value, value, setup->components[k].unit, 0};
         source->tabulated = ++setup->cell_data_count;
     }
+    setup->stencil.evaluates_sources |= !source->tabulated;
 }
 
 void read_gas_sources(case_reader *reader, node *section, problem *setup)

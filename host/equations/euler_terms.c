@@ -85,6 +85,8 @@ void read_gravity(case_reader *reader, node *section, problem *setup)
     const int dimensions = setup->grid.dimensions;
     term_parameters *terms = &setup->terms;
     const node *potential = find_key(section, "potential");
+    if (find_key(section, "equilibrium"))
+        setup->stencil_key = find_key(section, "equilibrium");
     if (potential) {
         forbid_key(reader, section, "gravity", "give either gravity or its potential, not both");
         forbid_key(reader, section, "balanced", "a potential is always balanced");
@@ -215,8 +217,8 @@ double imbalance_between(const problem *setup, const given_state pair[2], double
     for (int axis = 0; axis < MAX_AXES; axis++)
         rise -= setup->terms.gravity[axis] * (pair[1].place[axis] - pair[0].place[axis]);
     const double fall =
-        2 * rise /
-        (pair[0].state[pressure] / pair[0].state[MASS] + pair[1].state[pressure] / pair[1].state[MASS]);
+        rise / 2 *
+        (pair[0].state[MASS] / pair[0].state[pressure] + pair[1].state[MASS] / pair[1].state[pressure]);
     *weight = fabs(fall);
     return fabs(log(pair[1].state[pressure] / pair[0].state[pressure]) + fall);
 }

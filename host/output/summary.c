@@ -48,6 +48,9 @@ ms_status write_summary(const char *directory, const problem *setup, const run_s
         append_text_member(&json, "message", summary->message);
     if (*run->warnings)
         append_text_member(&json, "warnings", run->warnings);
+    const scheme_text scheme = describe_scheme(setup);
+    if (*scheme.text)
+        append_text_member(&json, "scheme", scheme.text);
     append_text_member(&json, "backend", run->backend == MS_BACKEND_CUDA ? "cuda" : "cpu");
     append_text_member(&json, "device", run->device);
     append_text_member(&json, "precision", precision_names[run->precision]);

@@ -71,6 +71,9 @@ static ms_status open_files(run_state *run, ms_error *error)
     run->last_checkpoint = wall_seconds();
     if (!run->first)
         return MS_OK;
+    const scheme_text scheme = describe_scheme(run->simulation->setup);
+    if (*scheme.text)
+        notify(&run->options, "Solving with %s.", scheme.text);
     if (run->resumed && now->samples)
         notify(&run->options, "Resuming after %d samples.", now->samples_done);
     else if (run->resumed)

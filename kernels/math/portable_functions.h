@@ -10,7 +10,7 @@
 
 CALLED_FN double portable_exp(double x)
 {
-    const double whole = rint(fmin(fmax(x, -800), 800) * (1 / (LN2_HIGH + LN2_LOW))),
+    const double whole = rint(fmin(fmax(x, -800.0), 800.0) * (1 / (LN2_HIGH + LN2_LOW))),
                  rest = (x - whole * LN2_HIGH) - whole * LN2_LOW;
     double sum = 1;
     wholly_unrolled_for (int n = 13; n > 0; n--)

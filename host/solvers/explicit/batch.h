@@ -64,5 +64,15 @@ ms_status order_step(explicit_member *member, time_step step, ms_error *error);
 /* Tries each member's step. A member whose step is not accepted keeps its state. */
 ms_status try_steps(explicit_batch *self, ms_error *error);
 
+/* Leaves in the staging buffer each member's state after a forward step of a safe length, without accepting
+ * it. */
+ms_status take_forward_step(explicit_batch *self, ms_error *error);
+
 /* Says why a member's step was rejected, by repeating it stage by stage. It overwrites the staged states. */
 ms_status explain_rejection(explicit_batch *self, int n, ms_error *error);
+
+/* ---- equilibrium.c ---- */
+
+/* Completes the cell data of the first `count` members, if their case has an equilibrium. Call it before they
+ * are loaded. */
+ms_status cancel_equilibrium_drift(explicit_batch *self, int count, ms_error *error);

@@ -91,6 +91,7 @@ static ms_status load(ensemble *base, ms_error *error)
             return name_failed_member(self, n, &cause, error);
         TRY(watch_from_start(&self->batch, n, base->first + n, 0, error));
     }
+    TRY(cancel_equilibrium_drift(&self->batch, base->count, error));
     TRY(load_members(&self->batch, base->count, 0, error));
     for (int n = 0; n < base->count; n++)
         record_sample_probes(base->probes, base->first + n, (time_step){0}, self->samples[n].earlier,

@@ -3,37 +3,40 @@
 #include "host/input/table.h"
 #include "kernels/math/conditions.h"
 
-/* Gives a cell's state at time 0. A ghost cell that copies an inner one has no condition. */
-static given_state given_at(const patch_view *view, int part, const int index[MAX_AXES])
+given_state state_in_cell(const patch_view *view, condition_list states, const int index[MAX_AXES])
 {
     const problem *setup = view->setup;
     const int *first = view->patch->first;
     given_state given = {0};
-    if (part) {
-        const ghost_source source = trace_ghost(view->plan, view->patch, index, 0);
-        given.condition = source.given;
-        given.undefined = source.undefined;
-        place_in_patch(view->patch, source.index, 0, given.place);
-    } else {
-        place_in_patch(view->patch, index, 0, given.place);
-        given.condition = condition_at(&setup->conditions, setup->initial, given.place, &given.undefined);
-    }
-    if (given.condition)
-        state_of_condition(&setup->conditions, given.condition, given.place, setup->variable_count,
-                           given.state);
-    if (given.condition &&
-        given.condition->kind > CONDITION_FAR_FIELD) { /* it takes some variables from the flow */
+    place_in_patch(view->patch, index, 0, given.place);
+    given.condition = condition_at(&setup->conditions, states, given.place, &given.undefined);
+    state_of_condition(&setup->conditions, given.condition, given.place, setup->variable_count, given.state);
+    if (setup->initial_table && given.condition == &setup->conditions.entries[setup->initial.first])
+        sample_table(setup, (const int[]){index[0], index[1] + first[1], index[2] + first[2]}, given.state);
+    return given;
+}
+
+/* Gives a cell's state at time 0. A ghost cell that copies an inner one has no condition. One whose condition
+ * gives only some variables has the others from the nearest cell. */
+static given_state given_at(const patch_view *view, int part, const int index[MAX_AXES])
+{
+    const problem *setup = view->setup;
+    if (!part)
+        return state_in_cell(view, setup->initial, index);
+    const ghost_source source = trace_ghost(view->plan, view->patch, index, 0);
+    given_state given = {.condition = source.given, .undefined = source.undefined};
+    place_in_patch(view->patch, source.index, 0, given.place);
+    if (!given.condition)
+        return given;
+    state_of_condition(&setup->conditions, given.condition, given.place, setup->variable_count, given.state);
+    if (given.condition->kind > CONDITION_FAR_FIELD) {
         int inner[MAX_AXES];
         for (int axis = 0; axis < MAX_AXES; axis++)
-            inner[axis] = index[axis] < 0                              ? 0
-                          : index[axis] < view->plan->grid.cells[axis] ? index[axis]
-                                                                       : view->plan->grid.cells[axis] - 1;
-        const given_state beside = given_at(view, 0, inner);
+            inner[axis] = (int)fmax(0, fmin(index[axis], view->plan->grid.cells[axis] - 1));
+        const given_state beside = state_in_cell(view, setup->initial, inner);
         for (int n = 0; n < setup->variable_count; n++)
             given.state[n] = given.condition->state[n].length ? given.state[n] : beside.state[n];
     }
-    if (setup->initial_table && given.condition == &setup->conditions.entries[setup->initial.first])
-        sample_table(setup, (const int[]){index[0], index[1] + first[1], index[2] + first[2]}, given.state);
     return given;
 }
 
@@ -83,49 +86,6 @@ static ms_status find_scales(const patch_view *view, double maxima[SCALE_COUNT],
     return MS_OK;
 }
 
-/* The largest weight at a side, and the largest imbalance of the initial state inside it and beyond it. */
-enum { WEIGHT, IMBALANCE_INSIDE, IMBALANCE_BEYOND, BALANCE_MEASURES };
-
-/* Compares each ghost cell, and then each last cell, with its neighbour further in. */
-static void measure_balance(const patch_view *view, int side, double measures[BALANCE_MEASURES])
-{
-    const problem *setup = view->setup;
-    const int axis = side / 2, inward = side % 2 ? -1 : 1;
-    cell_box boxes[2] = {part_box(view->plan, side + 1), whole_grid(&view->plan->grid)};
-    boxes[1].first[axis] = side % 2 ? boxes[1].count[axis] - 1 : 0;
-    boxes[1].count[axis] = view->plan->sides[side].count > 0;
-    measures[IMBALANCE_BEYOND] = setup->initial_file ? INFINITY : 0;
-    for (int inside = setup->initial_file != NULL; inside < 2; inside++)
-        for (size_t n = 0; n < box_size(&boxes[inside]); n++) {
-            int index[MAX_AXES];
-            given_state pair[2];
-            double weight = 0, *most = &measures[inside ? IMBALANCE_INSIDE : IMBALANCE_BEYOND];
-            box_cell(&boxes[inside], n, index);
-            for (int end = 0; end < 2; end++, index[axis] += inward)
-                pair[end] = given_at(view, 0, index);
-            const bool valid = is_valid_state(setup, &pair[0]) && is_valid_state(setup, &pair[1]);
-            *most = fmax(*most, valid ? setup->equation->imbalance_between(setup, pair, &weight) : INFINITY);
-            measures[WEIGHT] = fmax(measures[WEIGHT], inside ? weight : 0);
-        }
-}
-
-/* Gas that starts far from balance is falling or flowing, and its outflow sides stay plain copies. */
-static ms_status choose_outflows(const patch_view *view, communicator *comm, ms_error *error)
-{
-    double measures[MAX_SIDES][BALANCE_MEASURES] = {{0}};
-    for (int side = 0; side < 2 * view->plan->grid.dimensions; side++)
-        if (!view->plan->periodic[side / 2])
-            measure_balance(view, side, measures[side]);
-    TRY(allreduce_max(comm, (double *)measures, MAX_SIDES * BALANCE_MEASURES, error));
-    for (int side = 0; side < MAX_SIDES; side++) {
-        const double *of = measures[side];
-        view->patch->terms.outflows[side] = !(of[IMBALANCE_INSIDE] < of[WEIGHT] / 2) ? OUTFLOW_COPIES
-                                            : of[IMBALANCE_BEYOND] < of[WEIGHT] / 4  ? OUTFLOW_HOLDS
-                                                                                     : OUTFLOW_CONTINUES;
-    }
-    return MS_OK;
-}
-
 ms_status inspect_initial_state(patch_view *view, const compute_choice *compute,
                                 state_diagnostics *diagnostics, ms_error *error)
 {
@@ -136,8 +96,6 @@ ms_status inspect_initial_state(patch_view *view, const compute_choice *compute,
     TRY(find_scales(view, maxima, error));
     TRY(allreduce_max(compute->comm, maxima, SCALE_COUNT, error));
     memcpy(&scales, maxima, sizeof scales);
-    if (setup->stencil.balanced)
-        TRY(choose_outflows(view, compute->comm, error));
     TRY(setup->equation->choose_units(setup, &scales, precision_of_choice(compute), units, error));
     for (int k = 0; k < setup->variable_count; k++)
         view->units[k] = unit_of(*units, setup->components[k].unit);
@@ -148,14 +106,14 @@ ms_status inspect_initial_state(patch_view *view, const compute_choice *compute,
     return MS_OK;
 }
 
-void fill_initial_state(const patch_view *view)
+void fill_states(const patch_view *view, condition_list states)
 {
     const cell_box box = whole_grid(&view->plan->grid);
 #pragma omp parallel for num_threads(view->plan->threads)
     for (size_t n = 0; n < box_size(&box); n++) {
         int index[MAX_AXES];
         box_cell(&box, n, index);
-        const given_state given = given_at(view, 0, index);
+        const given_state given = state_in_cell(view, states, index);
         write_state(view, index, given.state);
     }
 }

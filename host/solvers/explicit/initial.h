@@ -8,4 +8,8 @@
 ms_status inspect_initial_state(patch_view *view, const compute_choice *compute,
                                 state_diagnostics *diagnostics, ms_error *error);
 
-void fill_initial_state(const patch_view *view);
+/* Stages the initial state, or another that is written like it. */
+void fill_states(const patch_view *view, condition_list states);
+
+/* Gives the state that such a list has in a cell. */
+given_state state_in_cell(const patch_view *view, condition_list states, const int index[MAX_AXES]);

@@ -2,6 +2,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "host/solvers/explicit/balance.h"
 #include "host/solvers/explicit/batch.h"
 #include "host/solvers/explicit/cell_data.h"
 #include "host/solvers/explicit/initial.h"
@@ -82,6 +83,7 @@ static ms_status inspect_member(explicit_member *member, const compute_choice *c
     const problem *setup = member->view.setup;
     state_diagnostics initial;
     TRY(inspect_initial_state(&member->view, compute, &initial, error));
+    TRY(inspect_balance(&member->view, compute->comm, error));
     const double typical_value = 0.7 * member->view.patch->units.amount;
     member->longest_step =
         setup->equation->longest_step ? setup->equation->longest_step(setup, typical_value) : INFINITY;
@@ -153,7 +155,7 @@ ms_status start_member(explicit_batch *self, int n, const problem *setup, ms_err
                                 .limits.may_halve = setup->scheme.positivity || setup->variable_count == 1,
                                 .probes = member->probes};
     TRY(inspect_member(member, &self->compute, error));
-    fill_initial_state(&member->view);
+    fill_states(&member->view, setup->initial);
     return setup->cell_data_count
                ? fill_cell_data(&member->view, (char *)buffers->cell_data + n * cell_data_bytes(plan), error)
                : MS_OK;

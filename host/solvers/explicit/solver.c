@@ -99,6 +99,7 @@ static ms_status start(solver *base, const compute_choice *compute, ms_error *er
     for (int n = 0; n < setup->conditions.code_length; n++)
         batch_of(base)->grid.buffers->code[n] = setup->conditions.code[n];
     TRY(start_member(batch_of(base), 0, setup, error));
+    TRY(cancel_equilibrium_drift(batch_of(base), 1, error));
     TRY(watch_from_start(batch_of(base), 0, -1, 0, error));
     base->warnings = warnings_of_member(batch_of(base), 0);
     base->partition = batch_of(base)->grid.partition;

@@ -159,6 +159,20 @@ ms_status try_steps(explicit_batch *self, ms_error *error)
     return MS_OK;
 }
 
+ms_status take_forward_step(explicit_batch *self, ms_error *error)
+{
+    subdomain *grid = &self->grid;
+    for (explicit_member *member = self->members; member < self->members + grid->buffers->patch_count;
+         member++) {
+        member->step = (time_step){0, limiter_cfl * member->limits.unit_cfl_step, 0};
+        activate(member, true);
+        member->step.dt = 0;
+    }
+    TRY(run_stage(grid, (explicit_stage){.output = 1, .fraction = 1}, error));
+    TRY_BACKEND(grid, begin_copy, grid->engine, 1);
+    return CALL_BACKEND(grid, finish_copy, grid->engine);
+}
+
 ms_status explain_rejection(explicit_batch *self, int n, ms_error *error)
 {
     subdomain *grid = &self->grid;
@@ -178,7 +192,7 @@ ms_status explain_rejection(explicit_batch *self, int n, ms_error *error)
     }
     const char *advice = strstr(cause, "boundary")         ? "check that boundary's formulas"
                          : setup->equation->failure_advice ? setup->equation->failure_advice
-                         : setup->stencil.has_sources || setup->stencil.viscosity.length
+                         : setup->stencil.evaluates_sources || setup->stencil.viscosity.length
                              ? "check that the source and the viscosity are defined for such states"
                          : !setup->scheme.positivity ? "set scheme.positivity to true"
                          : setup->dt > 0             ? "lower time.dt, or give time.cfl instead"

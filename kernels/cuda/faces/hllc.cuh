@@ -19,6 +19,12 @@ template <class Visit> static auto with_face_kernel(const explicit_plan *, Visit
     return visit(with_hllc());
 }
 
+KERNEL_FN void project_primitives(face_stencil stencil, const face_setup *face,
+                                  real jumps[COMPONENTS][STENCIL_STEPS])
+{
+    project_stencil(true, stencil, face, jumps);
+}
+
 /* Every thread of the warp must call this. */
 template <class>
 KERNEL_FN void flux_at(const face_constants *constants, face_stencil stencil, axis_speeds speeds,
@@ -34,7 +40,7 @@ KERNEL_FN void flux_at(const face_constants *constants, face_stencil stencil, ax
     interpolated_field fields[COMPONENTS];
     face_progress done;
     if (constants->low_mach)
-        project_stencil(true, stencil, &face, jumps);
+        project_primitives(stencil, &face, jumps);
     else
         project_stencil(false, stencil, &face, jumps);
     unrolled_for (int k = 0; k < COMPONENTS; k++)

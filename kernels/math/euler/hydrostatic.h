@@ -104,7 +104,7 @@ KERNEL_FN void lift_along(hydrostatic_profile profile, double from, double to, s
 {
     double warming[2], fall[2];
     rolled_for (int end = 0; end < 2; end++) {
-        const double height = fmin(fmax((end ? to : from) / profile.temperature, -2), 2);
+        const double height = fmin(fmax((end ? to : from) / profile.temperature, -2.0), 2.0);
         warming[end] = fmax(profile.slope * height, -0.9);
         fall[end] = height * log_over_excess(warming[end]);
     }

@@ -78,7 +78,7 @@ KERNEL_FN void wall_state(const side_line *line, const region_condition *conditi
                             in_speeds_squared(line, condition->acceleration[line->axis], place);
         if (fabs(rise) < (double)INFINITY)
             compress_isentropically(line->gamma,
-                                    w->of[ENERGY] * portable_exp(fmin(fmax(-rise / inside, -2), 2)), w);
+                                    w->of[ENERGY] * portable_exp(fmin(fmax(-rise / inside, -2.0), 2.0)), w);
     }
     if (condition->temperature.length) {
         const double given = given_temperature(line, condition, place);

@@ -12,7 +12,7 @@ typedef struct {
     real middle[DIMENSIONS], width[DIMENSIONS],
         from_middle[DIMENSIONS]; /* the last is the first cell's, in cells */
     int components;
-    bool on;
+    bool on, evaluated;
     term_formula of[MAX_COMPONENTS];
     formula stiffness[MAX_COMPONENTS];
     real per_unit[MAX_COMPONENTS], dt;
@@ -36,6 +36,7 @@ SHARED_FN void fill_sources(source_constants *sources, const explicit_plan *plan
     }
     sources->components = plan->layout.components;
     sources->on = plan->terms.has_sources;
+    sources->evaluated = plan->terms.evaluates_sources;
     for (int k = 0; sources->on && k < sources->components; k++) {
         const unit_powers powers = {1, k == ENERGY ? 2 : k >= NORMAL && k < ENERGY};
         sources->of[k] = plan->terms.sources[k];
@@ -53,6 +54,8 @@ CALLED_FN void fill_variables(const source_constants *sources, real gamma, const
                               ptrdiff_t component_stride, cell_place place, lane variables[MAX_VARIABLES])
 {
     lane q[COMPONENTS];
+    if (!sources->evaluated)
+        return;
     load_cell(cell, component_stride, 0, q);
     const gas_state gas = gas_of(q, gamma);
     unrolled_for (int axis = 0; axis < DIMENSIONS; axis++) {

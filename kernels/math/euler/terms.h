@@ -240,7 +240,7 @@ KERNEL_FN void finish_passive(const term_work *work, int k, ptrdiff_t cell, cell
         outflow[axis] = outflow_through(&ratios, faces[axis][0], faces[axis][1]);
     }
     lane forward = load(work->registers.input + at) - symmetric_sum(outflow, DIMENSIONS);
-    if (work->sources.on && work->sources.of[k].value.length) {
+    if (work->sources.on && (work->sources.of[k].value.length || work->sources.of[k].tabulated)) {
         lane gain;
         find_sources(work, cell, place, k, 1, &gain);
         forward += gain;

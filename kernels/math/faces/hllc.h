@@ -13,6 +13,13 @@ enum { LIMITS_ITSELF = true };
 enum { CELL_FLUX, FLUX_CHANGE = CELL_FLUX, STATE_CHANGE, PRIMITIVES = 1 + MIXED_PRECISION, SHOCK_SENSOR };
 enum { ENTRY_OWN = PRIMITIVES * COMPONENTS, ENTRY_NUMBERS = ENTRY_OWN + COMPONENTS + 1 };
 
+KERNEL_FN lane shock_weight(lane q[2][COMPONENTS], lane excess, lane lower)
+{
+    const mask compressed = lane_less(q[1][NORMAL] * q[0][MASS], q[0][NORMAL] * q[1][MASS]);
+    return lane_select(mask_and(compressed, lane_less(splat(0), excess)),
+                       lane_min(excess / lane_abs(lower), splat(1)), splat(0));
+}
+
 /* Returns 1 if the cell lies in a strong shock that crosses the given axis, and 0 in smooth flow. Faces that
  * run across such a shock need more dissipation, or it grows a carbuncle. The sensor is |p+ - p-| / min(p+,
  * p-)
@@ -31,9 +38,7 @@ KERNEL_FN lane shock_across(cell_neighbours around, int axis)
                excess = mul_add(splat(-1.5), lower, lane_max(pressure[0], pressure[1]));
     if (__builtin_expect(!any_of(lane_less(splat(0), excess)), 1))
         return splat(0);
-    const mask compressed = lane_less(q[1][NORMAL] * q[0][MASS], q[0][NORMAL] * q[1][MASS]);
-    return lane_select(mask_and(compressed, lane_less(splat(0), excess)),
-                       lane_min(excess / lane_abs(lower), splat(1)), splat(0));
+    return shock_weight(q, excess, lower);
 }
 
 KERNEL_FN void fill_entry(const equation_constants *equation, const lane q[COMPONENTS], int axis,

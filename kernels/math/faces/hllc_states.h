@@ -19,27 +19,31 @@ typedef struct {
 
 /* A shock is slow if u - c turns negative across the stencil while the pressure rises, or u + c does while it
  * falls. Such a shock sheds noise each time that it enters a cell. Its weight is like the shock sensor's. */
-KERNEL_FN lane slow_shock_in(ideal_gas gas, face_stencil stencil)
+KERNEL_FN lane slow_shock_weight(ideal_gas gas, face_stencil stencil, lane share)
 {
-    lane w[2][COMPONENTS];
-    mask supersonic[2];
+    lane w[2][COMPONENTS],
+        beyond_sound[2]; /* rho u |u| - gamma p, with u measured toward the higher pressure */
     load_group(stencil, PRIMITIVES, -2, w[0]);
     load_group(stencil, PRIMITIVES, 3, w[1]);
-    const lane lower = lane_min(w[0][ENERGY], w[1][ENERGY]),
-               excess = mul_add(splat(-1.5), lower, lane_max(w[0][ENERGY], w[1][ENERGY]));
-    if (__builtin_expect(!any_of(lane_less(splat(0), excess)), 1))
-        return splat(0);
     const mask rising = lane_less(w[0][ENERGY], w[1][ENERGY]);
-    lane beyond_sound[2]; /* rho u |u| - gamma p, with u measured toward the higher pressure */
     unrolled_for (int side = 0; side < 2; side++) {
         const lane inertia = w[side][MASS] * w[side][NORMAL] * lane_abs(w[side][NORMAL]);
         beyond_sound[side] =
             mul_add(splat(-gas.gamma), w[side][ENERGY], lane_select(rising, inertia, -inertia));
     }
-    supersonic[0] = lane_less(splat(0), lane_select(rising, beyond_sound[0], beyond_sound[1]));
-    supersonic[1] = lane_less(lane_select(rising, beyond_sound[1], beyond_sound[0]), splat(0));
-    return lane_select(mask_and(supersonic[0], supersonic[1]), clipped_share(excess / lane_abs(lower)),
-                       splat(0));
+    const mask fast_ahead = lane_less(splat(0), lane_select(rising, beyond_sound[0], beyond_sound[1])),
+               slow_behind = lane_less(lane_select(rising, beyond_sound[1], beyond_sound[0]), splat(0));
+    return lane_select(mask_and(fast_ahead, slow_behind), clipped_share(share), splat(0));
+}
+
+KERNEL_FN lane slow_shock_in(ideal_gas gas, face_stencil stencil)
+{
+    const lane first = load(entry_number(entry_of(stencil, -2), PRIMITIVES, ENERGY)),
+               last = load(entry_number(entry_of(stencil, 3), PRIMITIVES, ENERGY)),
+               lower = lane_min(first, last), excess = mul_add(splat(-1.5), lower, lane_max(first, last));
+    if (__builtin_expect(!any_of(lane_less(splat(0), excess)), 1))
+        return splat(0);
+    return slow_shock_weight(gas, stencil, excess / lane_abs(lower));
 }
 
 /* The fields are those of the mean state, with c^2 = gamma (p / rho + 0.01 |u|^2). The second term keeps
@@ -117,6 +121,13 @@ KERNEL_FN lane corrected_share(const face_setup *face, const interpolated_field 
     return (1 - face->slow_shock) * smoothness(sides);
 }
 
+KERNEL_FN void drop_increments(const lane room[2], lane increments[2][COMPONENTS])
+{
+    unrolled_for (int side = 0; side < 2; side++)
+        unrolled_for (int k = 0; k < COMPONENTS; k++)
+            increments[side][k] = lane_select(lane_less(room[side], splat(0)), splat(0), increments[side][k]);
+}
+
 /* Gives what each side's state adds to its cell's. In a slow shock that is halved. Where it would take half
  * of the density or the pressure away, it is dropped. */
 KERNEL_FN void face_increments(bool low_mach, const face_setup *face, lane cells[2][COMPONENTS],
@@ -143,8 +154,5 @@ KERNEL_FN void face_increments(bool low_mach, const face_setup *face, lane cells
                               mul_add(splat(0.5), cells[side][ENERGY], change[ENERGY]));
     }
     if (__builtin_expect(any_of(mask_or(lane_less(room[0], splat(0)), lane_less(room[1], splat(0)))), 0))
-        unrolled_for (int side = 0; side < 2; side++)
-            unrolled_for (int k = 0; k < COMPONENTS; k++)
-                increments[side][k] =
-                    lane_select(lane_less(room[side], splat(0)), splat(0), increments[side][k]);
+        drop_increments(room, increments);
 }
