@@ -43,7 +43,11 @@ FAMILIES = {
         Picture("taylor-green", "24,24,24"),
         Picture("double-mach", "320,80"),
         Picture("rayleigh-taylor", "40,120"),
+        Picture("explosion"),
     ],
+    "Gas with tracers, gravity, viscosity or an axis": plain(
+        "kelvin-helmholtz warm-bubble sedov shock-bubble jet viscous-shock-tube"
+    ),
     "Gas in one dimension": plain("sod lax 123 toro-3 toro-4 toro-5 blast shu-osher", plot=DENSITY),
     "Scalar laws": [
         *plain("advection jiang-shu half-sine burgers-bump burgers-moving burgers-standing buckley-leverett"),
