@@ -4,6 +4,7 @@ import json
 import os
 
 import pytest
+import time_to_error
 from solvers import EVERY_SOLVER
 from support import EXPLICIT_PRECISIONS, case
 
@@ -16,7 +17,7 @@ def test_a_row_for_each_choice(machstem):
     assert [(row["backend"], row["case"], row["precision"], row["cells"]) for row in rows] == [
         (backend, name, precision, cells)
         for backend in (["cpu"] if machstem.gpu is None else ["cpu", "cuda"])
-        for name in ("waves", "shocks")
+        for name in ("waves", "waves", "shocks")  # the second has viscosity, and hllc refuses weno5-js
         for precision in EXPLICIT_PRECISIONS
         for cells in (64, 144)
     ]
@@ -29,7 +30,31 @@ def test_a_row_for_each_choice(machstem):
         assert f"machstem {row['version']}" in version
         assert all(row[key] for key in ("device", "system", "compiler")) and "processor" in row
         assert (row["backend"] == "cuda") == ("driver for CUDA" in row["device_details"])
-    assert len(machstem(*arguments, "--backend", "cpu", "--precision", "single").stdout.splitlines()) == 5
+    table = machstem(*arguments, "--backend", "cpu", "--precision", "single")
+    assert len(table.stdout.splitlines()) == 7 and table.stdout.count("with equation.viscosity=") == 2
+    assert "Leaving out scheme.flux=hllc" in table.stderr
+
+
+def test_hllc_and_viscosity_are_timed_on_the_default_s_flow(machstem):
+    options = ["--scheme", "weno5-z", "--cells", 8, "--precision", "single", "--set", "time.end=0.05"]
+    rows = json.loads(machstem("bench", *ON_CPU, *options, "--json").stdout)
+    assert [(row["case"], *row["overrides"]) for row in rows] == [
+        ("waves", "time.end=0.05"),
+        ("waves", "time.end=0.05", "scheme.flux=hllc"),
+        ("waves", "time.end=0.05", "equation.viscosity=1e-5"),
+        ("shocks", "time.end=0.05"),
+    ]
+
+
+def test_the_time_to_an_error_is_taken_on_the_grid_that_reaches_it(machstem, plain_build):
+    problem = time_to_error.PROBLEMS[0]._replace(cells=32)
+    hllc = time_to_error.DEFAULT._replace(flux="hllc")
+    assert time_to_error.cells_for_error(machstem.path, problem, time_to_error.DEFAULT) == 32
+    cells = round(time_to_error.cells_for_error(machstem.path, problem, hllc))
+    goal = time_to_error.error_of(machstem.path, problem, time_to_error.DEFAULT, 32)
+    assert cells < 32
+    assert time_to_error.error_of(machstem.path, problem, time_to_error.DEFAULT, 64) < 0.6 * goal
+    assert time_to_error.error_of(machstem.path, problem, hllc, cells) == pytest.approx(goal, rel=0.1)
 
 
 def test_the_flow_with_shocks_keeps_uniform_regions(machstem, plain_build):

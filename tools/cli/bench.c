@@ -11,11 +11,15 @@
 static const double seconds_per_row = 0.25;
 enum { MAX_RUNS_PER_ROW = 50 };
 
+/* Each is one key of `waves` and its value, so that a row's ratio to the plain one is that feature's cost. */
+static const char *const variants[][2] = {{"scheme.flux", "hllc"}, {"equation.viscosity", "1e-5"}};
+
 typedef struct {
     const request *wanted;
     ms_case *description;
-    char scheme[40]; /* the case's reconstruction, if it has one */
-    int shape[3];    /* its cells along each axis, with 0 for an axis that it lacks */
+    const char *const *variant; /* the one being measured, or NULL */
+    char scheme[40];            /* the case's reconstruction, if it has one */
+    int shape[3];               /* its cells along each axis, with 0 for an axis that it lacks */
     ms_options options;
     bench_report report;
     ms_error error;
@@ -66,7 +70,8 @@ static ms_status time_run(benchmark *bench, ms_statistics *timed)
 
 static void measure_row(benchmark *bench)
 {
-    bench_row row = {.name = ms_case_name(bench->description), .scheme = bench->scheme};
+    bench_row row = {
+        .name = ms_case_name(bench->description), .scheme = bench->scheme, .variant = bench->variant};
     for (int run = 0; run < MAX_RUNS_PER_ROW && row.timed.stepping_seconds < seconds_per_row; run++)
         if (time_run(bench, &row.timed) != MS_OK || lacks_precision(bench, &row.timed))
             return;
@@ -156,9 +161,11 @@ static ms_status read_scheme_and_shape(benchmark *bench)
 
 static void measure_case(benchmark *bench, const char *name, bool every_scheme)
 {
+    const char *const *variant = bench->variant;
     request named = *bench->wanted;
     named.operand = name;
     if (bench->error.status == MS_OK && load_case(&named, &bench->description, &bench->error) == MS_OK &&
+        (!variant || ms_case_set(bench->description, variant[0], variant[1], &bench->error) == MS_OK) &&
         read_scheme_and_shape(bench) == MS_OK) {
         if (named.scheme)
             measure_scheme(bench, named.scheme);
@@ -171,13 +178,29 @@ static void measure_case(benchmark *bench, const char *name, bool every_scheme)
     bench->description = NULL;
 }
 
+/* The plain case has just run, so a refusal means that --scheme or --set does not go with the variant. */
+static void measure_variants(benchmark *bench)
+{
+    for (int n = 0; n < COUNT_OF(variants) && bench->error.status == MS_OK; n++) {
+        bench->variant = variants[n];
+        measure_case(bench, "waves", false);
+        if (bench->error.status == MS_BAD_INPUT) {
+            fprintf(stderr, "Leaving out %s=%s: %s\n", variants[n][0], variants[n][1], bench->error.message);
+            bench->error.status = MS_OK;
+        }
+    }
+    bench->variant = NULL;
+}
+
 static void measure_backend(benchmark *bench, ms_backend backend)
 {
     const char *own = bench->wanted->operand;
     bench->options.backend = backend;
     measure_case(bench, own ? own : "waves", !own);
-    if (!own)
-        measure_case(bench, "shocks", false);
+    if (own)
+        return;
+    measure_variants(bench);
+    measure_case(bench, "shocks", false);
 }
 
 static void find_gpu(UNUSED const char *group, const char *name, const char *summary, void *found)

@@ -84,6 +84,8 @@ static void print_json_row(const bench_report *report, const bench_row *row)
         fputs(n ? ", " : "", stdout);
         print_text(report->wanted->overrides[n]);
     }
+    if (row->variant)
+        printf("%s\"%s=%s\"", report->wanted->override_count ? ", " : "", row->variant[0], row->variant[1]);
     printf("]");
     print_member("scheme", row->scheme);
     print_member("precision", precision_names[timed->precision]);
@@ -111,7 +113,11 @@ static void print_table_row(const bench_report *report, const bench_row *row)
     printf("%-*s %-12s %-9s %15s %16.4g %12.4g  %s", width, row->name, *row->scheme ? row->scheme : "-",
            precision_names[timed->precision], shape_of(timed).text, cell_updates_per_second(timed) / 1e6,
            nanoseconds_per_cell_rhs(timed), timed->device);
-    printf(timed->backend == MS_BACKEND_CPU ? " CPU, threads: %d\n" : "\n", timed->threads);
+    if (timed->backend == MS_BACKEND_CPU)
+        printf(" CPU, threads: %d", timed->threads);
+    if (row->variant)
+        printf("  with %s=%s", row->variant[0], row->variant[1]);
+    putchar('\n');
     fflush(stdout);
 }
 

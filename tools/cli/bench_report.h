@@ -4,8 +4,9 @@
 #include "cli.h"
 
 typedef struct {
-    const char *name, *scheme; /* of the case and of its reconstruction */
-    ms_statistics timed;       /* whose steps, evaluations and seconds are those that were timed */
+    const char *name, *scheme;  /* of the case and of its reconstruction */
+    const char *const *variant; /* a key and the value that it was given after each --set, or NULL */
+    ms_statistics timed;        /* whose steps, evaluations and seconds are those that were timed */
 } bench_row;
 
 /* Starts as {.wanted = ...}. */
