@@ -27,7 +27,7 @@ SHARES = {
     "blend_in": 1 / 3,  # it appears twice, and the three stages of ssprk3 blend twice in all
     **dict.fromkeys(["limit_stencil_flux", "limit_in_tile", "limiter_reach", "add_terms"], 0.0),
     **dict.fromkeys(["store_face_fluxes", "slow_shock_weight", "shock_weight", "drop_increments"], 0.0),
-    **dict.fromkeys(["cure_term", "keep_cells_positive", "project_primitives"], 0.0),
+    **dict.fromkeys(["cure_term", "keep_cells_positive", "project_primitives", "damp_entropy"], 0.0),
     **dict.fromkeys(["whole_stencil_is_uniform", "skip_reconstruction", "halo_has_state"], 0.0),
 }
 
@@ -80,7 +80,7 @@ def functions_by_line(path: str) -> list[str]:
     """The name of the function in which each line of a source file stands."""
     names = [""]
     for line in Path(path).read_text().splitlines():
-        start = re.match(r"(?:KERNEL_FN|SHARED_FN|RARE_FN|BLOCK_FN|CALLED_FN|static) .*?(\w+)\(", line)
+        start = re.match(r"(?:KERNEL_FN|SHARED_FN|RARE_FN|REPEATED_FN|CALLED_FN|static) .*?(\w+)\(", line)
         names.append(start.group(1) if start else names[-1])
     return names
 

@@ -24,6 +24,7 @@ typedef struct {
     condition_kind kind;
     formula where, state[MAX_COMPONENTS];
     formula temperature, acceleration[MAX_AXES]; /* of a wall or an inlet, if it has them */
+    unsigned level_along; /* a bit for each axis along which a far field has one pressure */
 } region_condition;
 
 /* Consecutive entries of the condition_table. */

@@ -108,7 +108,8 @@ static region_condition read_condition(const condition_reader *from, node *entry
     }
     if (word) {
         require(reader, !same_name(word->text, "inflow"), word,
-                "for an inflow give the state itself, such as %s", from->setup->equation->example_state);
+                "for an inflow give the state itself, such as %s%s", from->setup->equation->example_state,
+                from->setup->equation->read_side ? ", or for a subsonic one write 'type: inlet'" : "");
         condition.kind = read_word(reader, from->setup->equation, word);
         require(reader, condition.kind != CONDITION_PERIODIC || alone, word,
                 "only a whole side can be periodic");

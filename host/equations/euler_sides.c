@@ -117,6 +117,11 @@ void read_gas_side(case_reader *reader, problem *setup, node *entry, const node 
     } else if (far) {
         read_side_state(reader, setup, entry, condition);
         condition->kind = CONDITION_FAR_FIELD;
+        setup->conditions.code = reader->code;
+        for (int axis = 0; axis < MAX_AXES; axis++)
+            condition->level_along |=
+                (unsigned)!formula_uses(setup, condition->state[pressure_variable(setup)], 1U << axis)
+                << axis;
     } else {
         read_wall(reader, setup, entry, same_name(word->text, "no-slip"), condition);
     }

@@ -188,7 +188,7 @@ static void sweep_line(const tile_work *work, int axis, line_start start, int co
     face_real *of_faces = scratch->flux[0];
 #endif
     const face_line line = {work->constants.face,
-                            speeds_along(&work->constants, &work->speeds, axis),
+                            speeds_along(&work->constants, &work->speeds, axis, LIMITS_ITSELF),
                             {&scratch->entries[0][left], neighbour, LINE},
                             of_faces,
                             *prefetch};

@@ -50,7 +50,7 @@ static __global__ void __launch_bounds__(BLOCK_THREADS)
     const partial_diagnostics found =
         diagnose_lane(&arguments.work, &box, partial_sum, arguments.speeds != NULL);
     unrolled_for (int n = 0; n < TERM_MAXIMA * STENCIL_TERMS; n++)
-        raise_maximum(&report->extremes[2 * MONITORED + n], found.term_maxima[n]);
+        raise_maximum(&term_maxima_in(report, totals)[n], found.term_maxima[n]);
     unrolled_for (int n = 0; n < MONITORED; n++) {
         raise_maximum(&report->extremes[n], -found.lowest[n]);
         raise_maximum(&report->extremes[MONITORED + n], found.highest[n]);

@@ -204,7 +204,9 @@ static bool diagnose(explicit_engine *engine, int source, state_diagnostics foun
         }
         for (int n = 0; n < TERM_MAXIMA; n++)
             found->term_maxima[n] =
-                plan->terms.on ? double_of(report->extremes[2 * MONITORED + n], plan->layout.single) : 0;
+                plan->terms.on
+                    ? double_of(term_maxima_in(report, plan->layout.components)[n], plan->layout.single)
+                    : 0;
         found->probed = probed_in(report, plan);
         memcpy(found->totals, totals_in(report), plan->layout.components * sizeof *found->totals);
     }

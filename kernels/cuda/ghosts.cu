@@ -23,9 +23,9 @@ KERNEL_FN void clear_for_next_stage(const device_patches &patches, int patch, un
     patch_report *report = report_at(patches.reports, &patches.plan, patch);
     if (thread < MAX_AXES)
         speed_row(patches, patch, 2)[thread] = 0;
-    if (thread < EXTREMES)
+    if (thread < 2 * MONITORED)
         report->extremes[thread] = 0;
-    if ((int)thread < patches.plan.layout.components * SUM_DIGITS)
+    if ((int)thread < sums_and_maxima(&patches.plan))
         totals_in(report)[thread] = 0;
 }
 

@@ -10,10 +10,10 @@
 enum { BLOCK_THREADS = 256, WARP_THREADS = 32 };
 constexpr unsigned WHOLE_WARP = 0xffffffffU;
 
-/* A block's whole work, which a kernel for one patch and a kernel for a list both do. The simulator compiles
- * it once. */
-#ifndef BLOCK_FN
-#define BLOCK_FN KERNEL_FN
+/* A long function that is inlined in several places. The simulator compiles it once, which keeps its build
+ * short. */
+#ifndef REPEATED_FN
+#define REPEATED_FN KERNEL_FN
 #endif
 
 /* Dynamic shared memory, under one name for every kernel. */

@@ -7,26 +7,33 @@
  * clears the third for the stage after. The first stage of a step reads the last row, which stays clear. */
 enum { SPEED_ROWS = 3, CLEAR_ROW = SPEED_ROWS };
 
-enum { EXTREMES = 2 * MONITORED + TERM_MAXIMA };
-
-/* All that a step sends back to the host about one patch. The digits of each component's total follow it, and
- * then the probed numbers as doubles. */
+/* All that a step sends back to the host about one patch. The digits of each component's total follow it,
+ * then the maxima of any stencil terms, and then the probed numbers as doubles. */
 struct patch_report {
     maximum_key speeds[SPEED_ROWS + 1][MAX_AXES];
-    maximum_key extremes[EXTREMES]; /* the negated minima, the maxima, and the stencil terms' maxima */
+    maximum_key extremes[2 * MONITORED]; /* the negated minima, and then the maxima */
 };
 
 SHARED_FN unsigned long long *totals_in(patch_report *report) { return (unsigned long long *)(report + 1); }
 
+SHARED_FN int sums_and_maxima(const explicit_plan *plan)
+{
+    return plan->layout.components * SUM_DIGITS + (plan->terms.on ? TERM_MAXIMA : 0);
+}
+
+SHARED_FN maximum_key *term_maxima_in(patch_report *report, int components)
+{
+    return totals_in(report) + components * SUM_DIGITS;
+}
+
 SHARED_FN double *probed_in(patch_report *report, const explicit_plan *plan)
 {
-    return (double *)(totals_in(report) + plan->layout.components * SUM_DIGITS);
+    return (double *)(totals_in(report) + sums_and_maxima(plan));
 }
 
 SHARED_FN size_t report_size(const explicit_plan *plan)
 {
-    return sizeof(patch_report) +
-           sizeof(double) * (size_t)(plan->layout.components * SUM_DIGITS + plan->probed_count);
+    return sizeof(patch_report) + sizeof(double) * (size_t)(sums_and_maxima(plan) + plan->probed_count);
 }
 
 SHARED_FN patch_report *report_at(void *reports, const explicit_plan *plan, int patch)

@@ -88,7 +88,7 @@ template <class Reconstruction> constexpr int resident_blocks()
 }
 
 template <class Reconstruction>
-BLOCK_FN void stage_on_tile(const stage_arguments &arguments, uint3 tile_index)
+REPEATED_FN void stage_on_tile(const stage_arguments &arguments, uint3 tile_index)
 {
     constexpr int ghosts = Reconstruction::ghosts, last = DIMENSIONS - 1;
     const tile_thread thread = find_thread(arguments, tile_index, ghosts);

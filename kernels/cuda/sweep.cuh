@@ -188,7 +188,7 @@ KERNEL_FN cell_vector find_face_flux(const stage_arguments &arguments, const til
     const int face = min((int)threadIdx.x, tile_faces(axis) - 1),
               left = face + (ghosts - 1) * tile_lines(axis);
     const face_stencil stencil = stencil_from(memory::entries()[left].of, axis);
-    const axis_speeds speeds = speeds_along(&arguments.constants, &thread.speeds, axis);
+    const axis_speeds speeds = speeds_along(&arguments.constants, &thread.speeds, axis, LIMITS_ITSELF);
     cell_vector flux;
 #if MIXED_PRECISION
     face_real term[COMPONENTS];

@@ -104,7 +104,7 @@ KERNEL_FN int face_beside(const tile_position &position, int axis, int side)
     return face;
 }
 
-BLOCK_FN void finish_tile(const term_arguments &arguments)
+REPEATED_FN void finish_tile(const term_arguments &arguments)
 {
     const term_work *work = &arguments.work;
     real(*faces)[BLOCK_THREADS] = ((term_memory *)block_memory)->faces;

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "kernels/cuda/launch.cuh"
+#include "kernels/math/explicit/stage.h"
 #include "kernels/math/faces/face_scheme.h"
 
 /* A thread moves up to 16 bytes with one instruction, if they are aligned. */

@@ -8,7 +8,7 @@
 #include <functional>
 
 #define NVTX_DISABLE
-#define BLOCK_FN static __attribute__((noinline))
+#define REPEATED_FN static __attribute__((noinline))
 
 /* Only `extern __shared__` is modelled. This attribute makes any other use fail to compile. */
 #undef __shared__

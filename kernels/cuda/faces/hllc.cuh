@@ -27,8 +27,8 @@ KERNEL_FN void project_primitives(face_stencil stencil, const face_setup *face,
 
 /* Every thread of the warp must call this. */
 template <class>
-KERNEL_FN void flux_at(const face_constants *constants, face_stencil stencil, axis_speeds speeds,
-                       real flux[COMPONENTS])
+REPEATED_FN void flux_at(const face_constants *constants, face_stencil stencil, axis_speeds speeds,
+                         real flux[COMPONENTS])
 {
     if (warp_is_uniform(stencil, with_hllc::ghosts)) {
         unrolled_for (int k = 0; k < COMPONENTS; k++)

@@ -94,8 +94,8 @@ KERNEL_FN void add_wind(const face_constants *constants, face_stencil stencil, c
 
 /* Gives what face_flux() does. Every thread of the warp must call it. */
 template <class Reconstruction>
-KERNEL_FN void flux_at(const face_constants *given, face_stencil stencil, axis_speeds speeds,
-                       real flux[COMPONENTS])
+REPEATED_FN void flux_at(const face_constants *given, face_stencil stencil, axis_speeds speeds,
+                         real flux[COMPONENTS])
 {
     if (FLUX_IS_AUTONOMOUS && warp_is_uniform(stencil, Reconstruction::ghosts))
         return skip_reconstruction(stencil, flux);

@@ -81,7 +81,7 @@ typedef struct {
 } hydrostatic_profile;
 
 /* The slope is the lesser of the last two, and no steeper than in an isentropic atmosphere. */
-KERNEL_FN hydrostatic_profile profile_at_side(const side_line *line)
+CALLED_FN hydrostatic_profile profile_at_side(const side_line *line)
 {
     double temperature[3], potential[3], slopes[2];
     rolled_for (int depth = 0; depth < 3; depth++) {
@@ -100,7 +100,7 @@ KERNEL_FN hydrostatic_profile profile_at_side(const side_line *line)
 }
 
 /* Moves a state along the profile from one potential to another. Cold gas gets at most two scale heights. */
-KERNEL_FN void lift_along(hydrostatic_profile profile, double from, double to, side_state *w)
+CALLED_FN void lift_along(hydrostatic_profile profile, double from, double to, side_state *w)
 {
     double warming[2], fall[2];
     rolled_for (int end = 0; end < 2; end++) {

@@ -81,6 +81,18 @@ KERNEL_FN void reservoir_state(double gamma, const side_state *last, double tota
     }
 }
 
+/* Gas that an outlet lets back in comes from rest at the outlet's pressure. If that were its static pressure,
+ * the inflow would bring kinetic energy for nothing, and could feed itself until it was supersonic. */
+KERNEL_FN void outlet_or_backflow(double gamma, double p, const side_state *last, side_state *w)
+{
+    *w = *last;
+    outlet_state(gamma, p, w);
+    if (w->of[NORMAL] < 0 && w->of[ENERGY] > 0) {
+        w->of[ENERGY] = p;
+        reservoir_state(gamma, last, temperature_of(w), w);
+    }
+}
+
 /* Gives the last cell's state without the wave that it has from outside: the far state there, plus the wave
  * that leaves. The entropy, the tangential velocity and the tracers come from upwind. */
 KERNEL_FN side_state without_incoming_wave(double gamma, const side_state *last, const side_state *far)

@@ -100,9 +100,11 @@ KERNEL_FN void duct_state(const side_line *line, const region_condition *conditi
     read_at_depth(line, 0, &last);
     if (lifts)
         lift_along(profile, 0, at_side, &last);
-    if (condition->kind == CONDITION_OUTLET) {
-        outlet_state(line->gamma, w->of[ENERGY] > 0 ? w->of[ENERGY] : (double)NAN, &last);
-        *w = last;
+    if (condition->kind != CONDITION_INLET &&
+        !(w->of[ENERGY] > 0)) { /* the run stops, and names this state */
+        w->of[MASS] = last.of[MASS];
+    } else if (condition->kind == CONDITION_OUTLET) {
+        outlet_or_backflow(line->gamma, w->of[ENERGY], &last, w);
     } else if (condition->kind == CONDITION_RESERVOIR) {
         reservoir_state(line->gamma, &last, given_temperature(line, condition, place), w);
     } else {
@@ -114,8 +116,9 @@ KERNEL_FN void duct_state(const side_line *line, const region_condition *conditi
         lift_along(profile, at_side, potential_at_depth(line, depth), w);
 }
 
-/* Gives the state that a condition has at a depth. Without a condition it is the initial state there. */
-KERNEL_FN void state_at_depth(const side_line *line, const region_condition *condition, int depth,
+/* Gives the state that a condition has at a depth. Without a condition it is the initial state there. Under
+ * gravity, a far field that gives only one pressure gives that at the side. */
+CALLED_FN void state_at_depth(const side_line *line, const region_condition *condition, int depth,
                               side_state *w)
 {
     const condition_table conditions = conditions_of(line->plan, line->patch);
@@ -125,6 +128,11 @@ KERNEL_FN void state_at_depth(const side_line *line, const region_condition *con
     given_at_place(
         line, condition ? condition : condition_at(&conditions, line->plan->terms.initial, place, &undefined),
         place, w);
+    if (condition && condition->level_along >> line->axis & 1 &&
+        has_gravity_along(line->plan, line->patch, line->axis)) {
+        const hydrostatic_profile profile = {temperature_of(w), profile_at_side(line).slope};
+        lift_along(profile, 0, potential_at_depth(line, depth) - potential_at_depth(line, -1) / 2, w);
+    }
 }
 
 KERNEL_FN void state_beyond(const side_line *line, const region_condition *condition, int side, int depth,

@@ -55,6 +55,10 @@ KERNEL_FN void measure_sources(const term_work *work, ptrdiff_t cell, cell_place
         (gains[ENERGY] - momentum_times_velocity(mean, gas->velocity)) * (work->stage.equation.gamma - 1);
     *squared_push += momentum_times_velocity(push, push);
     maxima[FASTEST_CHANGE] = 4 * lane_max(lane_abs(gains[MASS]) / q[MASS], lane_abs(heating) / gas->pressure);
+    /* A reaction of an order below 1 is infinitely stiff where its fuel runs out, so the last traces do not
+     * count. */
+    for (int k = COMPONENTS; k < sources->components && sources->evaluated; k++)
+        variables[FIRST_STATE_VARIABLE + k] = lane_max(variables[FIRST_STATE_VARIABLE + k], splat(1e-4));
     for (int k = 0; k < sources->components;
          k++) { /* a derivative may be undefined at a point, as that of a root is */
         const lane rate = evaluate(sources->code, sources->stiffness[k], variables);

@@ -32,7 +32,10 @@ SHARED_FN stage_constants constants_for(const explicit_plan *plan, const grid_pa
     constants.output_time = (real)time_within(step, stage->output_time);
     /* A Taylor step limits only its final flux. */
     constants.positivity = step->limited_dt > 0 && !stage->fluxes_only;
-    constants.limited_fraction = constants.positivity ? (real)fmin(1.0, step->limited_dt / dt) : 0;
+    /* Near an axis the faces drain a cell faster, so there a halved step keeps the protection of a whole one.
+     */
+    const double most = plan->terms.curvature ? 16 : 1;
+    constants.limited_fraction = constants.positivity ? (real)fmin(most, step->limited_dt / dt) : 0;
     for (int axis = 0; axis < DIMENSIONS; axis++) {
         const double known = stage->input == 0 ? step->speeds[axis] : 0;
         constants.ratio[axis] = (real)(dt * patch->units.speed / patch->whole.width[axis]);
@@ -69,6 +72,21 @@ KERNEL_FN real courant_number(const stage_constants *constants, const stage_spee
 KERNEL_FN real limiter_reach(const stage_constants *constants, const stage_speeds *speeds)
 {
     return 2 * constants->limited_fraction * courant_number(constants, speeds);
+}
+
+KERNEL_FN axis_speeds speeds_along(const stage_constants *constants, const stage_speeds *speeds, int axis,
+                                   bool limits_itself)
+{
+    axis_speeds along = {(face_real)speeds->alpha[axis], 0, 0};
+    if (limits_itself) {
+        lane alphas[DIMENSIONS];
+        unrolled_for (int a = 0; a < DIMENSIONS; a++)
+            alphas[a] = splat(speeds->alpha[a]);
+        const face_real twice = 2 * (face_real)courant_number(constants, speeds);
+        along.stretch = (twice > 1 ? twice : 1) / along.alpha;
+        along.fastest = (face_real)lane_element(symmetric_sum(alphas, DIMENSIONS), 0);
+    }
+    return along;
 }
 
 /* A patch's part of the registers that a stage reads and writes. */

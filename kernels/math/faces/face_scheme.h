@@ -23,7 +23,7 @@
  * kernels/cuda/faces/. */
 #pragma once
 
-#include "kernels/math/explicit/stage.h"
+#include "kernels/math/faces/face_constants.h"
 
 /* A cell's entry has groups of COMPONENTS numbers. Consecutive numbers lie `array_stride` apart. */
 typedef struct {
@@ -46,12 +46,6 @@ KERNEL_FN cell_entry entry_of(face_stencil stencil, int cell)
 {
     return (cell_entry){stencil.left + cell * stencil.neighbour_stride, stencil.array_stride};
 }
-
-/* The fastest wave along an axis. A scheme that limits itself also has its limiter's stretch, and a bound on
- * the speed in any direction. */
-typedef struct {
-    face_real alpha, stretch, fastest;
-} axis_speeds;
 
 /* A cell in its register, for a scheme that looks along the other axes too. */
 typedef struct {
@@ -96,16 +90,3 @@ KERNEL_FN lane add_mean_flux(lane left, lane right, const float *term)
 #endif
 
 #include FACE_SCHEME_HEADER
-
-KERNEL_FN axis_speeds speeds_along(const stage_constants *constants, const stage_speeds *speeds, int axis)
-{
-    axis_speeds along = {(face_real)speeds->alpha[axis], 0, 0};
-    if (LIMITS_ITSELF) {
-        lane alphas[DIMENSIONS];
-        unrolled_for (int a = 0; a < DIMENSIONS; a++)
-            alphas[a] = splat(speeds->alpha[a]);
-        along.stretch = 2 * (face_real)courant_number(constants, speeds) / along.alpha;
-        along.fastest = (face_real)lane_element(symmetric_sum(alphas, DIMENSIONS), 0);
-    }
-    return along;
-}

@@ -99,6 +99,26 @@ KERNEL_FN void mix_hot_core(ideal_gas gas, face_stencil stencil, const face_stat
         term[k] = mul_add(-speed, step[k], term[k]);
 }
 
+/* Damps the jump of entropy in a stratified gas. Short waves grow at about (N h)^2 / c, taken as a speed,
+ * where N is the buoyancy frequency. In hydrostatic balance (N h / c)^2 is less than the product of the
+ * relative steps of the density and the pressure, which is tiny in an atmosphere that the grid resolves. */
+KERNEL_FN void damp_entropy(face_stencil stencil, const face_setup *face, const face_states *states,
+                            const wave_fan *fan, lane term[COMPONENTS])
+{
+    lane step[COMPONENTS], mean[COMPONENTS];
+    primitive_step(stencil, 0, step);
+    unrolled_for (int k = 0; k < COMPONENTS; k++)
+        mean[k] = splat(0.5) * (states->cell[0][k] + states->cell[1][k]);
+    const lane share = lane_min(4 * lane_abs(step[MASS] * step[ENERGY]) / (mean[MASS] * mean[ENERGY]),
+                                splat(0.25)),
+               mass = splat(-0.25) * share * (fan->sound[0] + fan->sound[1]) *
+                      mul_add(-face->per_sound_squared, states->jump[ENERGY], states->jump[MASS]);
+    term[MASS] += mass;
+    unrolled_for (int k = NORMAL; k < ENERGY; k++)
+        term[k] = mul_add(mass, mean[k], term[k]);
+    term[ENERGY] = mul_add(splat(0.5) * mass, velocity_dot(mean, mean), term[ENERGY]);
+}
+
 /* Rusanov's flux takes over by this share, in slow shocks and along strong ones. */
 KERNEL_FN lane rusanov_share(face_stencil stencil, const face_setup *face)
 {
@@ -160,6 +180,8 @@ KERNEL_FN void finish_face(const face_constants *constants, face_stencil stencil
     flux_beside_contact(gas, &states, &done->fan, lane_less(splat(0), done->fan.contact), flux);
     if (__builtin_expect(any_of(lane_less(splat(0), trouble)) | has_tie(&done->fan) | constants->low_mach, 0))
         cure_term(constants, stencil, face, done, flux);
+    if (__builtin_expect(constants->stratified, 0))
+        damp_entropy(stencil, face, &states, &done->fan, flux);
     unrolled_for (int k = 0; k < COMPONENTS; k++)
         flux[k] += done->correction[k];
     const lane spare = surely_spare(gas, &states, speeds, flux);

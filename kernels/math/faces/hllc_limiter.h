@@ -3,11 +3,13 @@
  * smooth flow is left alone at any speed. And the safe flux is Rusanov's, with the two cells' own fastest
  * wave.
  *
- * L, the `stretch`, is 2 dt / h divided by the axis's share of the CFL number. Fluxes are terms, as in
- * hllc_riemann.h. */
+ * L, the `stretch`, is 2 dt / h divided by the axis's share of the CFL number. A step below a CFL number of
+ * 1/2 keeps the stretch of that number, so that halving it leaves room for what else drains a cell. Fluxes
+ * are terms, as in hllc_riemann.h. */
 #pragma once
 
 #include "kernels/math/faces/hllc_riemann.h"
+#include "kernels/math/faces/positivity.h"
 
 /* A trial state keeps this share of its cell's density and internal energy. */
 #define KEPT_SHARE (SINGLE_PRECISION ? 0x1p-14 : 0x1p-20)

@@ -90,6 +90,7 @@ typedef struct {
 
 /* Local Lax-Friedrichs splits with the fastest wave of the two cells. Roe's flux is upwind in each field,
  * except where its speed changes sign. There it splits with that speed, as Shu and Osher's entropy fix does.
+ * In a stratified gas it also splits a slow field, with an eighth of the fastest speed.
  */
 KERNEL_FN void choose_local_splitting(const face_constants *constants, lane z[2][COMPONENTS], real alpha,
                                       lane transferred[2][COMPONENTS])
@@ -100,14 +101,16 @@ KERNEL_FN void choose_local_splitting(const face_constants *constants, lane z[2]
     unrolled_for (int k = 0; k < COMPONENTS; k++)
         fastest[k] = lane_max(lane_abs(left[k]), lane_abs(right[k]));
     const bool roe = constants->flux == FLUX_ROE;
-    const lane overall = max_of(fastest, COMPONENTS);
+    const lane overall = max_of(fastest, COMPONENTS),
+               least = constants->stratified ? splat(0.125) * overall : splat(0);
     unrolled_for (int k = 0; k < COMPONENTS; k++) {
-        const lane fraction = mul_add(roe ? fastest[k] : overall, splat((real)-0.5 / alpha), splat(0.5));
+        const lane fraction = mul_add(roe ? lane_max_finite(fastest[k], least) : overall,
+                                      splat((real)-0.5 / alpha), splat(0.5));
         transferred[RIGHTWARD][k] = transferred[LEFTWARD][k] = fraction;
         if (!roe)
             continue;
-        const mask to_right = lane_less(splat(0), lane_min(left[k], right[k])),
-                   to_left = lane_less(lane_max(left[k], right[k]), splat(0));
+        const mask to_right = lane_less(least, lane_min(left[k], right[k])),
+                   to_left = lane_less(lane_max(left[k], right[k]), -least);
         transferred[RIGHTWARD][k] = lane_select(to_right, splat(0), lane_select(to_left, splat(1), fraction));
         transferred[LEFTWARD][k] = lane_select(to_left, splat(0), lane_select(to_right, splat(1), fraction));
     }
