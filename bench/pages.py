@@ -27,6 +27,7 @@ BENCHMARKS = [
     "stiff",
     "sath",
     "schemes",
+    "time_to_error",
 ]
 PAGES = [ROOT / "docs/performance.md", ROOT / "docs/random-inputs.md", ROOT / "docs/choosing-a-scheme.md"]
 TABLE = re.compile(r"(?m)(?:^\|.*\n)+")

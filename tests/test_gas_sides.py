@@ -244,3 +244,26 @@ def test_a_side_that_makes_no_sense_is_refused(machstem, side, message):
 def test_other_steppers_refuse_these_sides_by_name(machstem, side, name, stepper, family):
     flow = euler(8, {"rho": 1, "p": 1}, {"all": side}, 1, scheme={"stepper": stepper})
     assert f"{name} is not built for {family}" in refusal(machstem, flow)
+
+
+@plain
+@pytest.mark.parametrize("flux", FACE_SCHEMES)
+def test_gas_that_an_outlet_lets_back_in_comes_from_rest(machstem, flux):
+    """Between two outlets, the flow from the higher pressure settles at the speed of an isentropic expansion."""
+    sides = {"left": {"type": "outlet", "p": 1.2}, "right": {"type": "outlet", "p": 1}}
+    results = machstem.run(euler(20, {"rho": 1, "p": 1}, sides, 40, scheme={"flux": flux}))
+    mach = results["u"] / np.sqrt(1.4 * results["p"] / results["rho"])
+    assert mach == pytest.approx(np.sqrt(5 * (1.2 ** (2 / 7) - 1)), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("side", "message"),
+    [
+        ({"type": "inlet", "rho": 1, "u": 0.3}, "points out of the right side"),
+        ({"type": "inlet", "T": 1, "u": -3}, "this is Mach 2.54"),
+        ({"type": "outflow", "p": 1}, "type: outlet"),
+        ("axis", "a Cartesian grid has no axis"),
+    ],
+)
+def test_likely_slips_at_a_side_are_refused(machstem, side, message):
+    assert message in refusal(machstem, euler(8, {"rho": 1, "p": 1}, {"left": "wall", "right": side}, 1))

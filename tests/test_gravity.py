@@ -328,3 +328,23 @@ def test_refusals(machstem, equation, scheme, message):
     assert message in refusal(
         machstem, euler(8, {"rho": 1, "p": 1}, "wall", 1, equation=equation, scheme=scheme)
     )
+
+
+@plain
+@pytest.mark.parametrize(
+    ("flux", "tube"), [("hllc", FORWARD), ("roe", BACKWARD), slow("hllc", DOWN)], ids=str
+)
+def test_the_shortest_waves_do_not_grow_in_an_atmosphere(machstem, flux, tube):
+    """Undamped, they would gain a factor of e in every 12 units of time."""
+    stirred = {"T": 1, "p": "exp(-s)", "u": "1e-3*noise()"}
+    box = tube.case(
+        30, 3.4, stirred, ["wall", "wall"], 300, equation={"gravity": tube.vector(-1)}, scheme={"flux": flux}
+    )
+    assert_at_rest(machstem.run(merged(box, time={"cfl": 0.9})), 1e-3, 1e-3)
+
+
+def test_a_far_field_with_one_pressure_has_it_on_the_side(solve):
+    air = {"rho": 1, "p": "3 - x"}
+    sides = {"left": "wall", "right": {"type": "far-field", "rho": 1, "p": 2}}
+    results = solve(euler(20, air, sides, 0.5, equation={"gravity": [-1]}))
+    assert top_speed(results) < 0.1 * 0.05 / 2  # a tenth of the wave from half a cell's weight

@@ -87,7 +87,7 @@ def test_untidy_files_give_the_same_run(machstem, variant):
         ("all: outflow", "all: outflow\n  right: periodic", 11, "both be periodic"),
         ("all: outflow", "all: outflow\n  top: wall", 11, "no y axis"),
         ("all: outflow", "all: {rho: 1, p: -1}", 10, "the pressure is -1"),
-        ("all: outflow", "all: {type: wall, rho: 1}", 10, "either a type or a state"),
+        ("all: outflow", "all: {type: outflow, rho: 1}", 10, "either a type or a state"),
         ("end: 0.1", "end: 0.1, cfl: 2", 11, "unstable above a CFL number of 1.43"),
         ("end: 0.1", "end: 1, dt: 0.5", 11, "keep dt under"),
         ("end: 0.1", "end: 0.1, cfl: 0.5, dt: h", 11, "not both"),

@@ -31,6 +31,11 @@ def test_a_page_can_be_followed(machstem, python_environment, tmp_path, page):
     assert followed and list(tmp_path.glob("*/final.png"))
 
 
+def test_the_cases_on_the_page_about_a_gas_run(machstem, plain_build):
+    cases = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/gas.md").read_text(), re.S)
+    assert [machstem.run(text).summary["status"] for text in cases] == ["done"] * 2
+
+
 def test_links_lead_somewhere(plain_build):
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
         for path, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text()):

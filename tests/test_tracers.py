@@ -66,6 +66,17 @@ def test_tracers_keep_their_bounds_in_violent_flows(machstem, cells, geometry, f
 
 
 @plain
+@pytest.mark.parametrize(
+    ("geometry", "flux", "seed"),
+    [("spherical", "lax-friedrichs", 12), ("spherical", "hllc", 11), ("cylindrical", "hllc", 5)],
+)
+def test_gas_that_rushes_from_the_centre_stays_positive(machstem, geometry, flux, seed):
+    results = machstem.run(merged(stirred(seed, [61], geometry, flux), time={"end": 0.02}))
+    assert results.history["p_min"].min() > 0
+    assert_bounded_and_conserved(results)
+
+
+@plain
 @pytest.mark.parametrize("flux", FACE_SCHEMES)
 def test_a_dye_marks_the_contact_and_leaves_the_flow_alone(machstem, flux):
     """The dyed gas keeps its mass, and its edge moves at 0.92745. A uniform tracer stays uniform."""
@@ -196,3 +207,15 @@ def test_other_steppers_refuse_the_terms_by_name(machstem, key, value, scheme):
     refused = refusal(machstem, euler(8, GAS, "wall", 1, equation={key: value}, scheme=scheme))
     assert f"equation.{key}" in refused
     assert "not built for" in refused
+
+
+@plain
+def test_a_reaction_of_half_order_burns_out(machstem):
+    """Y = (1 - 5 t)^2 until it reaches 0, and half of the gas never has any fuel."""
+    equation = {"tracers": ["fuel"], "source": {"fuel": "-10*rho*sqrt(fuel)"}}
+    burning = euler(
+        8, {"rho": 1, "p": 1, "fuel": "x < 0.5"}, "wall", 0.3, equation=equation, output={"times": [0.1]}
+    )
+    results = machstem.run(burning)
+    assert results.frame(0)["fuel"] == pytest.approx([0.25] * 4 + [0] * 4, abs=1e-6)
+    assert np.abs(results["fuel"]).max() < 1e-4

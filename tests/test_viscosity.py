@@ -167,7 +167,7 @@ def test_adiabatic_walls_keep_mass_and_energy(machstem, cells, flux, wall):
 
 @plain
 @boxes
-@pytest.mark.parametrize("temperature", [20])
+@pytest.mark.parametrize("temperature", [20, 0.1])
 def test_isothermal_walls_pass_heat_and_no_mass(machstem, cells, flux, temperature):
     """The gas starts at temperatures of 1 and 10. Its diffusivity stays below 3, so a step of 0.03 h^2 is stable."""
     results = machstem.run(closed_box(cells, {"type": "no-slip", "T": temperature}, flux), "--max-steps", 100)

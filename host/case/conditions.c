@@ -119,7 +119,8 @@ static region_condition read_condition(const condition_reader *from, node *entry
             from->setup->equation->read_side(reader, from->setup, entry, word, &condition);
         for (const node *key = entry->first; key && !own; key = key->next)
             require(reader, key == word || (key->key && same_name(key->key, "where")), key,
-                    "an entry with 'type' takes only 'where'; give either a type or a state");
+                    "this type takes only 'where'; give either a type or a state%s",
+                    from->setup->equation->read_side ? ", or to hold a pressure write 'type: outlet'" : "");
     } else {
         read_state(from, entry, &condition);
     }

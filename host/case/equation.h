@@ -64,7 +64,9 @@ typedef struct equation_descriptor {
     void (*read_side)(case_reader *reader, problem *setup, node *entry, const node *word,
                       region_condition *condition);
     void (*finish_sides)(case_reader *reader, problem *setup);
-    /* Refuses terms that are undefined in an initial state. */
+    /* These refuse a valid state that a side should not give, and terms that are undefined in an initial
+     * state. */
+    ms_status (*check_side)(const problem *setup, int side, const given_state *given, ms_error *error);
     ms_status (*check_terms_at)(const problem *setup, const given_state *given, ms_error *error);
     /* Says how far two states are from hydrostatic balance, and gives what it would be if they were equal. */
     double (*imbalance_between)(const problem *setup, const given_state pair[2], double *weight);

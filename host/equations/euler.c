@@ -107,6 +107,7 @@ const equation_descriptor euler_equation = {
     .side_words = gas_side_words,
     .read_side = read_gas_side,
     .finish_sides = finish_gas_sides,
+    .check_side = check_gas_side,
     .check_terms_at = check_terms_at,
     .imbalance_between = imbalance_between,
     .bound_step = bound_step_by_terms,

@@ -1,10 +1,12 @@
 #include "host/equations/euler_sides.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "host/base/names.h"
 #include "host/case/sections.h"
 #include "host/equations/euler.h"
+#include "kernels/math/evaluate.h"
 
 const char *const gas_side_words[] = {"symmetry", "axis", "no-slip", "outlet", "inlet", "far-field", NULL};
 
@@ -108,6 +110,8 @@ void read_gas_side(case_reader *reader, problem *setup, node *entry, const node 
                  : inlet ? "rho: 1, u: 0.5"
                          : "rho: 1, u: 0.5, p: 1"))
         return;
+    require(reader, !same_name(word->text, "axis") || setup->stencil.curvature, word,
+            "a Cartesian grid has no axis; set grid.geometry, or write 'symmetry'");
     if (outlet) {
         condition->kind = CONDITION_OUTLET;
         read_variables(reader, setup, entry, "", 1U << pressure_variable(setup), condition);
@@ -157,9 +161,36 @@ static void check_side(case_reader *reader, const problem *setup, int side, int 
             entry, "a slip wall does not drag the gas along; write 'type: no-slip'");
     require(reader, condition->kind != CONDITION_NO_SLIP || !side_shifts(setup, side), entry,
             "on a side with a no-slip wall, 'where' cannot depend on t");
-    require(reader, condition->kind != CONDITION_INLET || moves, entry,
-            "an inlet on the %s side needs the velocity %s across it", side_names[side],
+    require(reader, condition->kind != CONDITION_INLET || find_key(entry, setup->fields[1 + axis].name),
+            entry, "an inlet on the %s side needs the velocity %s across it", side_names[side],
             setup->fields[1 + axis].name);
+}
+
+ms_status check_gas_side(const problem *setup, int side, const given_state *given, ms_error *error)
+{
+    const region_condition *condition = given->condition;
+    if (condition->kind != CONDITION_INLET)
+        return MS_OK;
+    const int normal = 1 + side / 2;
+    const node *velocity =
+        find_key(setup->condition_nodes[condition - setup->conditions.entries], setup->fields[normal].name);
+    const double inward = side % 2 ? -given->state[normal] : given->state[normal],
+                 temperature = condition->temperature.length
+                                   ? gas_constant_of(setup) * evaluate(setup->conditions.code,
+                                                                       condition->temperature, given->place)
+                                   : given->state[pressure_variable(setup)] / given->state[0],
+                 mach = inward / sqrt(gamma_of(setup) * temperature);
+    if (mach > 1)
+        return FAIL_AT(error, velocity,
+                       "this is Mach %.3g, and an inlet is for subsonic flow; give the plain state, with p "
+                       "and without 'type'",
+                       mach);
+    if (inward < 0 && !formula_uses(setup, condition->state[normal], ~0U))
+        return FAIL_AT(
+            error, velocity,
+            "this points out of the %s side; change its sign, or to draw gas out write {type: wall, %s: ...}",
+            side_names[side], setup->fields[normal].name);
+    return MS_OK;
 }
 
 /* It is written like the initial state, so it is read after that. The solver fills in its cell data. */

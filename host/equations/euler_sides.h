@@ -10,3 +10,4 @@ int derive_from_temperature(case_reader *reader, const problem *setup, node *ent
 void read_gas_side(case_reader *reader, problem *setup, node *entry, const node *word,
                    region_condition *condition);
 void finish_gas_sides(case_reader *reader, problem *setup);
+ms_status check_gas_side(const problem *setup, int side, const given_state *given, ms_error *error);

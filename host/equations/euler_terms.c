@@ -96,6 +96,14 @@ void read_gravity(case_reader *reader, node *section, problem *setup)
     node *gravity = value_or(reader, section, "gravity", "[%.*s]", 3 * dimensions - 2, "0, 0, 0");
     if (expect_entries(reader, gravity, dimensions, "one component for each axis of the grid"))
         for (int axis = 0; axis < dimensions; axis++) {
+            read_term(reader, entry_at(gravity, axis), place_variables(setup));
+            for (int n = 0; n < reader->graph->count && reader->status == MS_OK; n++)
+                require(reader,
+                        reader->graph->terms[n].code != OP_VARIABLE ||
+                            reader->graph->terms[n].constant >= MAX_VARIABLES,
+                        entry_at(gravity, axis),
+                        "gravity is the same everywhere and always; give one that varies in space as "
+                        "'potential', and in time as a 'source'");
             const bool random =
                 read_parameter(reader, setup, entry_at(gravity, axis), -INFINITY, &terms->gravity[axis]);
             terms->has_gravity |= random || terms->gravity[axis] != 0;

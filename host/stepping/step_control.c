@@ -49,11 +49,10 @@ static ms_status check_step(const problem *setup, time_step step, double unit_cf
                             ms_error *error)
 {
     const double cfl = step.dt / unit_cfl_step, limit = setup->scheme.stable_cfl;
-    const char *hint =
-        setup->stencil.has_sources
-            ? "a source that is stiff, or that takes the density or the pressure to 0 and needs a floor"
-        : setup->stencil.viscous ? "a viscosity that is too large, or a near vacuum"
-                                 : setup->equation->short_steps_hint;
+    const char *hint = setup->stencil.has_sources
+                           ? "a source that is stiff, or that drains the state to 0 and needs a floor"
+                       : setup->stencil.viscous ? "a viscosity that is too large, or a near vacuum"
+                                                : setup->equation->short_steps_hint;
     if (setup->dt > 0 && cfl > limit * (1 + 1e-6))
         return FAIL(
             error, MS_SOLUTION_FAILED,

@@ -104,7 +104,7 @@ CALLED_FN void complete_tile(const term_work *restrict work, term_scratch *scrat
         complete_faces(work, scratch, tile, axis);
 }
 
-CALLED_FN void finish_row(const term_work *restrict work, tile_row row, lane fastest[DIMENSIONS])
+KERNEL_FN void update_cells(const term_work *work, bool plain, tile_row row)
 {
     const int cells = row.tile->count[0];
     for (int i = 0; i < cells; i += LANES) {
@@ -113,13 +113,22 @@ CALLED_FN void finish_row(const term_work *restrict work, tile_row row, lane fas
         lane next[COMPONENTS];
         unrolled_for (int axis = 0; axis < DIMENSIONS; axis++) {
             lane below[FACE_NUMBERS], above[FACE_NUMBERS];
-            load_face(face_in(&row, axis, i), work->potential.along[axis], below);
-            load_face(face_in(&row, axis, i) + to_next_face(axis), work->potential.along[axis], above);
-            take_outflow(work, axis, place, below, above, &outflow);
+            load_face(face_in(&row, axis, i), !plain && work->potential.along[axis], below);
+            load_face(face_in(&row, axis, i) + to_next_face(axis), !plain && work->potential.along[axis],
+                      above);
+            take_outflow(work, plain, axis, place, below, above, &outflow);
         }
-        finish_cell(work, row.offset + i, place, prepared_in(&row, i), &outflow, next);
+        finish_cell(work, plain, row.offset + i, place, prepared_in(&row, i), &outflow, next);
     }
-    measure_row(&work->stage, &work->registers, row.offset, row.place, cells, fastest);
+}
+
+CALLED_FN void finish_row(const term_work *restrict work, tile_row row, lane fastest[DIMENSIONS])
+{
+    if (has_only_fluxes(work))
+        update_cells(work, true, row);
+    else
+        update_cells(work, false, row);
+    measure_row(&work->stage, &work->registers, row.offset, row.place, row.tile->count[0], fastest);
 }
 
 /* The gas is done, so a further component's fluxes can take the place of the faces' second numbers. */

@@ -136,10 +136,10 @@ REPEATED_FN void finish_tile(const term_arguments &arguments)
         unrolled_for (int side = 0; side < 2; side++)
             unrolled_for (int n = 0; n < FACE_NUMBERS; n++)
                 sides[side][n] = faces[n][face_beside(position, axis, side)];
-        take_outflow(work, axis, own.place, sides[0], sides[1], &outflow);
+        take_outflow(work, false, axis, own.place, sides[0], sides[1], &outflow);
     }
     if (in_grid) {
-        finish_cell(work, own.offset, own.place, own.prepared, &outflow, next);
+        finish_cell(work, false, own.offset, own.place, own.prepared, &outflow, next);
         new_speeds(&work->stage, own.place, next, fastest);
     }
     unrolled_for (int axis = 0; axis < DIMENSIONS; axis++)

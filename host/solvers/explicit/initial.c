@@ -43,11 +43,24 @@ static given_state given_at(const patch_view *view, int part, const int index[MA
 /* The scales are reduced as one array. */
 enum { SCALE_COUNT = sizeof(state_scales) / sizeof(double) };
 
+/* What the equation's own terms and sides ask of a valid state. A corner may have the condition of an earlier
+ * side. */
+static ms_status check_further(const problem *setup, int part, const given_state *given, ms_error *error)
+{
+    if (!part)
+        return setup->stencil.on ? setup->equation->check_terms_at(setup, given, error) : MS_OK;
+    const int side = part - 1, axis = side / 2;
+    const bool beyond = fabs(given->place[axis] - setup->grid.middle[axis]) >
+                        setup->grid.width[axis] * setup->grid.cells[axis] / 2;
+    return setup->stencil.sides_read_flow && beyond ? setup->equation->check_side(setup, side, given, error)
+                                                    : MS_OK;
+}
+
 static bool raise_scales(const problem *setup, int part, given_state given, double maxima[SCALE_COUNT])
 {
     state_scales scales = {.highest = given.state[0], .negated_lowest = -given.state[0]};
     if (!is_valid_state(setup, &given) || !setup->equation->measure(setup, given, &scales) ||
-        (!part && setup->stencil.on && setup->equation->check_terms_at(setup, &given, NULL) != MS_OK))
+        check_further(setup, part, &given, NULL) != MS_OK)
         return false;
     double values[SCALE_COUNT];
     memcpy(values, &scales, sizeof values);
@@ -78,8 +91,8 @@ static ms_status find_scales(const patch_view *view, double maxima[SCALE_COUNT],
             int index[MAX_AXES];
             box_cell(&box, first_bad, index);
             const given_state given = given_at(view, part, index);
-            if (view->setup->stencil.on && is_valid_state(view->setup, &given))
-                return view->setup->equation->check_terms_at(view->setup, &given, error);
+            if (is_valid_state(view->setup, &given))
+                TRY(check_further(view->setup, part, &given, error));
             return refuse_state(view->setup, &given, error);
         }
     }

@@ -44,9 +44,12 @@ typedef struct {
     bool curved;
 } face_ratios;
 
+KERNEL_FN face_ratios flat_ratios(real ratio) { return (face_ratios){{splat(ratio), splat(ratio)}, false}; }
+
 KERNEL_FN face_ratios ratios_along(const geometry_constants *geometry, real ratio, int axis, cell_place place)
 {
-    face_ratios ratios = {{splat(ratio), splat(ratio)}, is_curved(geometry, axis)};
+    face_ratios ratios = flat_ratios(ratio);
+    ratios.curved = is_curved(geometry, axis);
     if (ratios.curved) {
         const lane per_volume = ratio / radial_volume(geometry, place);
         unrolled_for (int side = 0; side < 2; side++) {

@@ -80,7 +80,8 @@ typedef struct {
     double temperature, slope;
 } hydrostatic_profile;
 
-/* The slope is the lesser of the last two, and no steeper than in an isentropic atmosphere. */
+/* The slope is the lesser of the last two, and cools no faster with height than an isentropic atmosphere
+ * does. */
 CALLED_FN hydrostatic_profile profile_at_side(const side_line *line)
 {
     double temperature[3], potential[3], slopes[2];
@@ -94,7 +95,8 @@ CALLED_FN hydrostatic_profile profile_at_side(const side_line *line)
         slopes[n] = potential[n] == potential[n + 1]
                         ? 0
                         : (temperature[n] - temperature[n + 1]) / (potential[n] - potential[n + 1]);
-    const double steepest = fmin(fmin(fabs(slopes[0]), fabs(slopes[1])), (line->gamma - 1) / line->gamma);
+    const double steepest =
+        fmin(fmin(fabs(slopes[0]), fabs(slopes[1])), slopes[0] > 0 ? 2 : (line->gamma - 1) / line->gamma);
     return (hydrostatic_profile){temperature[0],
                                  slopes[0] * slopes[1] > 0 ? copysign(steepest, slopes[0]) : 0};
 }

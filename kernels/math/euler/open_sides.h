@@ -88,7 +88,8 @@ KERNEL_FN void outlet_or_backflow(double gamma, double p, const side_state *last
     *w = *last;
     outlet_state(gamma, p, w);
     if (w->of[NORMAL] < 0 && w->of[ENERGY] > 0) {
-        w->of[ENERGY] = p;
+        *w = *last;
+        compress_isentropically(gamma, p, w);
         reservoir_state(gamma, last, temperature_of(w), w);
     }
 }

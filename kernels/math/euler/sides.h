@@ -56,7 +56,7 @@ KERNEL_FN double given_temperature(const side_line *line, const region_condition
 
 /* A wall mirrors the cell that lies as deep inside, and adds twice its own velocity. Its acceleration acts
  * like gravity on the gas beside it. A given temperature is the mean of the two cells', unless the ghost cell
- * would then be less than half as warm as the wall. */
+ * would then be over three times as dense as its mirror image, and kick the gas back too hard. */
 KERNEL_FN void wall_state(const side_line *line, const region_condition *condition, int depth, side_state *w)
 {
     const int mirror = -1 - depth;
@@ -81,9 +81,8 @@ KERNEL_FN void wall_state(const side_line *line, const region_condition *conditi
                                     w->of[ENERGY] * portable_exp(fmin(fmax(-rise / inside, -2.0), 2.0)), w);
     }
     if (condition->temperature.length) {
-        const double given = given_temperature(line, condition, place);
-        w->of[MASS] = w->of[ENERGY] /
-                      (inside < 1.5 * given ? 2 * given - inside : given * given / (4 * (inside - given)));
+        const double linear = 2 * given_temperature(line, condition, place) - inside;
+        w->of[MASS] = w->of[ENERGY] / (linear < inside / 3 ? inside / 3 : linear);
     }
 }
 

@@ -28,7 +28,8 @@ typedef struct {
     source_constants sources;
     real speed_per_width[DIMENSIONS];
     bool has_side[DIMENSIONS][2]; /* that is neither periodic nor a halo */
-    bool mixed;
+    real flush_scale; /* mixed precision runs these kernels in double, but its faces need more of the small
+                         numbers flushed */
 } term_work;
 
 SHARED_FN void fill_term_work(term_work *work, const explicit_plan *plan, const grid_patch *patch,
@@ -47,7 +48,7 @@ SHARED_FN void fill_term_work(term_work *work, const explicit_plan *plan, const 
         for (int end = 0; end < 2; end++)
             work->has_side[axis][end] = !plan->periodic[axis] && plan->sides[2 * axis + end].count;
     }
-    work->mixed = plan->mixed;
+    work->flush_scale = plan->mixed ? (real)0x1p60 : 1;
 }
 
 SHARED_FN bool needs_halo(const term_work *work) { return work->viscous.on; }
@@ -114,6 +115,13 @@ KERNEL_FN void complete_face(const term_work *work, bool plain, int axis, ptrdif
     }
 }
 
+/* Whether the cells are `plain` in the same way, and take nothing but their fluxes. */
+KERNEL_FN bool has_only_fluxes(const term_work *work)
+{
+    return !work->potential.on && !work->geometry.curvature && !work->sources.on &&
+           !has_terms(&work->stage.terms);
+}
+
 /* What leaves a cell in a stage, along each axis. */
 typedef struct {
     lane of[COMPONENTS][DIMENSIONS], lifting[DIMENSIONS];
@@ -121,11 +129,12 @@ typedef struct {
 } cell_outflow;
 
 /* The radial momentum is taken as on a Cartesian grid, and geometric_outflow() adds the rest. */
-KERNEL_FN void take_outflow(const term_work *work, int axis, cell_place place, const lane below[FACE_NUMBERS],
-                            const lane above[FACE_NUMBERS], cell_outflow *outflow)
+KERNEL_FN void take_outflow(const term_work *work, bool plain, int axis, cell_place place,
+                            const lane below[FACE_NUMBERS], const lane above[FACE_NUMBERS],
+                            cell_outflow *outflow)
 {
     const real ratio = work->stage.ratio[axis];
-    const face_ratios ratios = ratios_along(&work->geometry, ratio, axis, place);
+    const face_ratios ratios = plain ? flat_ratios(ratio) : ratios_along(&work->geometry, ratio, axis, place);
     unrolled_for (int k = 0; k < COMPONENTS; k++)
         outflow->of[stored_component(axis, k)][axis] =
             k == NORMAL ? ratio * (above[k] - below[k]) : outflow_through(&ratios, below[k], above[k]);
@@ -134,7 +143,7 @@ KERNEL_FN void take_outflow(const term_work *work, int axis, cell_place place, c
         outflow->radial_momentum[1] = above[NORMAL];
     }
     outflow->lifting[axis] = splat(0);
-    if (work->potential.along[axis]) {
+    if (!plain && work->potential.along[axis]) {
         const lane mass[2] = {below[MASS], above[MASS]},
                    sums[2] = {below[POTENTIAL_FLUX], above[POTENTIAL_FLUX]};
         outflow->lifting[axis] = lifting_work(&work->potential, axis, place, &ratios, mass, sums);
@@ -177,21 +186,20 @@ CALLED_FN void find_sources(const term_work *work, ptrdiff_t cell, cell_place pl
         gains[k] = work->sources.dt * source_of(&work->sources, first + k, place, variables);
 }
 
-/* Mixed precision runs these kernels in double, but its faces need more of the small numbers flushed. */
 KERNEL_FN lane flushed(const term_work *work, lane value, lane density)
 {
-    return flush_to_zero(value, !SINGLE_PRECISION && work->mixed ? splat(0x1p60) * density : density);
+    return flush_to_zero(value, work->flush_scale * density);
 }
 
 /* Writes the gas's components of a lane of cells, and gives them too. */
-KERNEL_FN void finish_cell(const term_work *work, ptrdiff_t cell, cell_place place, transport_cell prepared,
-                           cell_outflow *outflow, lane next[COMPONENTS])
+KERNEL_FN void finish_cell(const term_work *work, bool plain, ptrdiff_t cell, cell_place place,
+                           transport_cell prepared, cell_outflow *outflow, lane next[COMPONENTS])
 {
     lane q[COMPONENTS], forward[COMPONENTS];
     load_cell(work->registers.input + cell, work->registers.component_stride, 0, q);
     unrolled_for (int k = 0; k < COMPONENTS; k++)
         forward[k] = q[k] - symmetric_sum(outflow->of[k], DIMENSIONS);
-    if (work->potential.on || is_curved(&work->geometry, RADIAL)) {
+    if (!plain && (work->potential.on || is_curved(&work->geometry, RADIAL))) {
         const gas_state gas = gas_of(q, work->stage.equation.gamma);
         if (is_curved(&work->geometry, RADIAL))
             forward[NORMAL + RADIAL] -=
@@ -199,8 +207,9 @@ KERNEL_FN void finish_cell(const term_work *work, ptrdiff_t cell, cell_place pla
         if (work->potential.on)
             add_gravity(&work->potential, work->stage.ratio, place, q, &gas, outflow->lifting, forward);
     }
-    add_terms(&work->stage.terms, &work->stage.equation, q, place, forward);
-    if (work->sources.on) {
+    if (!plain)
+        add_terms(&work->stage.terms, &work->stage.equation, q, place, forward);
+    if (!plain && work->sources.on) {
         lane gains[COMPONENTS];
         find_sources(work, cell, place, 0, COMPONENTS, gains);
         unrolled_for (int k = 0; k < COMPONENTS; k++)
