@@ -114,7 +114,7 @@ static region_condition read_condition(const condition_reader *from, node *entry
         require(reader, condition.kind != CONDITION_PERIODIC || alone, word,
                 "only a whole side can be periodic");
 
-        const bool own = condition.kind == CONDITION_STATE;
+        const bool own = condition.kind == CONDITION_STATE && from->setup->equation->read_side;
         if (own)
             from->setup->equation->read_side(reader, from->setup, entry, word, &condition);
         for (const node *key = entry->first; key && !own; key = key->next)

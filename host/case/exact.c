@@ -43,7 +43,7 @@ static void read_riemann_problem(case_reader *reader, const node *exact, problem
         const double middle = (left + right) / 2;
         *(initial_condition_at(setup, middle) == conditions[0] ? &left : &right) = middle;
     }
-    setup->riemann.variables = setup->variable_count;
+    setup->riemann.tracers = setup->variable_count - 3;
     setup->riemann.position = (left + right) / 2;
 }
 

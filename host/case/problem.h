@@ -80,7 +80,7 @@ typedef enum { EXACT_NONE, EXACT_FORMULAS, EXACT_RIEMANN, EXACT_CHARACTERISTICS 
 
 typedef struct {
     double states[2][MAX_COMPONENTS], position;
-    int variables; /* any after the first three are tracers */
+    int tracers; /* which follow the first three variables */
 } riemann_problem;
 
 enum { MAX_CORRECTED_MODES = 64, MAX_CORRECTOR_ITERATIONS = 8 };

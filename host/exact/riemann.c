@@ -57,7 +57,7 @@ void sample_riemann(const riemann_solution *solution, double x, double time, dou
     const double ratio = solution->star_pressure / ahead[GAS_P];
     /* This is the Mach number at which the ray moves outward through the undisturbed gas. */
     const double mach = outward * (ray - ahead[GAS_U]) / sound;
-    memcpy(state, ahead, sizeof *state * (solution->data.variables > 3 ? solution->data.variables : 3));
+    memcpy(state, ahead, sizeof *state * (3 + solution->data.tracers));
     if (mach >= (ratio > 1 ? sqrt(((gamma + 1) * ratio + gamma - 1) / (2 * gamma)) : 1))
         return;
     state[GAS_U] = solution->star_velocity[side];

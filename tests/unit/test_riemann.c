@@ -5,7 +5,7 @@
 
 static riemann_solution solve(const double left[3], const double right[3], double gamma)
 {
-    const riemann_problem data = {{{left[0], left[1], left[2]}, {right[0], right[1], right[2]}}, 0};
+    const riemann_problem data = {.states = {{left[0], left[1], left[2]}, {right[0], right[1], right[2]}}};
     return solve_riemann(&data, gamma);
 }
 

@@ -60,7 +60,7 @@ static ms_status check_equilibrium(const patch_view *view, communicator *comm, m
         given_state pair[2] = {state_in_cell(view, setup->equilibrium, index)};
         if (!is_valid_state(setup, &pair[0]))
             return refuse_state(setup, &pair[0], error);
-        for (int axis = 0; axis < setup->grid.dimensions; axis++) {
+        for (int axis = 0; axis < MAX_AXES; axis++) {
             double weight;
             if (index[axis]-- > 0) {
                 pair[1] = state_in_cell(view, setup->equilibrium, index);

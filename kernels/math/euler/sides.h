@@ -31,7 +31,7 @@ CALLED_FN void given_at_place(const side_line *line, const region_condition *con
                               const double place[VARIABLE_COUNT], side_state *w)
 {
     const explicit_plan *plan = line->plan;
-    for (int k = 0; k < plan->layout.components; k++) {
+    for (int k = 0; k < COMPONENTS || k < plan->layout.components; k++) {
         const int stored = stored_at_side(line, k);
         w->of[k] = evaluate(conditions_of(plan, line->patch).code, condition->state[stored], place) /
                    unit_of(line->patch->units, plan->primitive_units[stored]);
@@ -185,7 +185,7 @@ KERNEL_FN void fill_ghost(const explicit_plan *plan, const grid_patch *patch, vo
                                 read_component(layout, target, copied, k));
         return;
     }
-    side_state w;
+    side_state w = {{0}};
     double primitive[COMPONENTS], q[COMPONENTS];
     state_beyond(&line, condition, side, line.outward * (line.last[axis] - ghost[axis]), &w);
     w.of[NORMAL] *= line.outward;

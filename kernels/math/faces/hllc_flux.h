@@ -178,7 +178,8 @@ KERNEL_FN void finish_face(const face_constants *constants, face_stencil stencil
     const face_states states = states_of(stencil, done);
     const lane trouble = lane_max(rusanov_share(stencil, face), density_excess(&states));
     flux_beside_contact(gas, &states, &done->fan, lane_less(splat(0), done->fan.contact), flux);
-    if (__builtin_expect(any_of(lane_less(splat(0), trouble)) | has_tie(&done->fan) | constants->low_mach, 0))
+    if (__builtin_expect(any_of(lane_less(splat(0), trouble)) || has_tie(&done->fan) || constants->low_mach,
+                         0))
         cure_term(constants, stencil, face, done, flux);
     if (__builtin_expect(constants->stratified, 0))
         damp_entropy(stencil, face, &states, &done->fan, flux);
