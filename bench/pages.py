@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 BENCHMARKS = [
     "throughput",
     "precisions",
+    "gas_terms",
     "sharpclaw",
     "long_runs",
     "published_costs",

@@ -128,7 +128,7 @@ SAMPLED = {
     "open-samples": open_device("a", uncertainty=uncertain("sobol", {"a": AB["a"]}, samples=11)),
     "euler-samples": case("random-sod", grid={"cells": 20}, uncertainty={"samples": 11}),
     "term-samples": gas_with_everything(
-        [6, 7], "a", uncertainty=uncertain("sobol", {"a": [0, 1]}, samples=5)
+        [6, 7], "a", uncertainty=uncertain("sobol", {"a": [0, 1]}, samples=11)
     ),
     "kdv-samples": kdv(
         32,

@@ -175,7 +175,7 @@ def test_sound_uses_are_silent(machstem, name):
 def all_three():
     """A hot spot, whose shock is strong, beside a piston."""
     hot = {"where": "(x - 0.5)^2 + (y - 0.5)^2 < 0.02", "rho": 1, "p": 300}
-    sides = {"all": "outflow", "left": REST | {"u": "0.3*sin(5*t)"}}
+    sides = {"all": "outflow", "left": REST | {"u": "0.9*t*(1 - t)*(2 - t)"}}
     return euler([14, 15], [REST, hot], sides, 2, scheme={"flux": "roe"})
 
 

@@ -139,7 +139,7 @@ def test_stage_kernels_do_not_spill_and_leave_room_for_two_blocks(machstem, arch
             text,
             re.DOTALL,
         )
-        assert len(kernels) == (1 if "hllc" in model else 6)
+        assert len(kernels) == (1 if "hllc" in model else 8 if model == "euler_3d_splitting_single" else 6)
         for name, stack, spills, registers in kernels:
             assert (int(stack), int(spills)) == (0, 0), (model, name)
             one_block_may_do = re.search("3d_splitting_double|[23]d_hllc_double", model) or (

@@ -83,7 +83,7 @@ template <class Reconstruction> constexpr int resident_blocks()
     if (LIMITS_ITSELF) /* that scheme holds two states and their waves at once */
         return SINGLE_PRECISION ? 3 : MIXED_PRECISION || DIMENSIONS == 1 ? 2 : 1;
     if (SINGLE_PRECISION)
-        return DIMENSIONS < 3 ? 4 - (general || wide) : 3 - (general && wide);
+        return DIMENSIONS < 3 ? 4 - (general || wide) : 3 - (general && Reconstruction::stores);
     return MIXED_PRECISION || DIMENSIONS == 1 || (DIMENSIONS == 2 && !(general && wide)) ? 2 : 1;
 }
 
@@ -103,7 +103,7 @@ REPEATED_FN void stage_on_tile(const stage_arguments &arguments, uint3 tile_inde
             if (Reconstruction::general) /* reading it again frees its registers during the sweep */
                 state = state_at(arguments, thread.own.offset);
         }
-    if (arguments.registers.fluxes[0])
+    if (Reconstruction::stores && arguments.registers.fluxes[0])
         return;
     if (thread.in_grid) {
         const cell_place place = place_at(thread.own.index, arguments.constants.time);

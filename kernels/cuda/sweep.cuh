@@ -207,14 +207,19 @@ KERNEL_FN cell_vector find_face_flux(const stage_arguments &arguments, const til
     return flux;
 }
 
-/* A Taylor step, or a case with stencil terms, stores the fluxes. A face is stored with the cell above it. */
+/* A Taylor step, or a case with stencil terms, stores the fluxes. A face is stored with the cell above it.
+ * Unrolled, the loop would cost the kernels in 3D twenty registers, even where it does not run. */
 KERNEL_FN void store_face_fluxes(const stage_arguments &arguments, const tile_cell &cell, int axis,
-                                 const cell_vector &below, const cell_vector &above)
+                                 const cell_vector *below)
 {
-    real *stored = arguments.registers.fluxes[axis] + cell.offset;
-    store_cell(stored, arguments.layout.component_stride, axis, below.of);
-    if (cell.index[axis] == arguments.cells[axis] - 1)
-        store_cell(stored + arguments.layout.stride[axis], arguments.layout.component_stride, axis, above.of);
+    const bool last = cell.index[axis] == arguments.cells[axis] - 1;
+    rolled_for (int k = 0; k < COMPONENTS; k++) {
+        real *stored = arguments.registers.fluxes[axis] + cell.offset +
+                       stored_component(axis, k) * arguments.layout.component_stride;
+        *stored = below->of[k];
+        if (last)
+            stored[arguments.layout.stride[axis]] = below[tile_lines(axis)].of[k];
+    }
 }
 
 /* `state` is that of the thread's own cell. */
@@ -248,12 +253,13 @@ KERNEL_FN void sweep_tile(const stage_arguments &arguments, const tile_thread &t
     __syncthreads();
 
     const cell_vector *faces = &memory::face_fluxes()[face_below(thread.own.position, axis)];
+    if (Reconstruction::stores && arguments.registers.fluxes[axis] && thread.in_grid)
+        store_face_fluxes(arguments, thread.own, axis, faces);
     const cell_vector below = faces[0], above = faces[tile_lines(axis)];
     unrolled_for (int k = 0; k < COMPONENTS; k++)
         outflow[stored_component(axis, k)][axis] =
             arguments.constants.ratio[axis] * (above.of[k] - below.of[k]);
-    if (arguments.registers.fluxes[axis] && thread.in_grid)
-        store_face_fluxes(arguments, thread.own, axis, below, above);
+
     if (memory::overlaid && axis < DIMENSIONS - 1)
         __syncthreads();
 }

@@ -7,7 +7,7 @@
 
 static void compare_with_bytecode(const expression *graph, int result)
 {
-    static const double variables[VARIABLE_COUNT + 1] = {0.3, -1.5, 0, 2, 0.7, 4};
+    static const double variables[MAX_VARIABLES + 1] = {0.3, -1.5, 0, 2, 0.7, [MAX_VARIABLES] = 4};
     static instruction code[MAX_TERMS];
     static double values[MAX_TERMS];
     for (int n = 0; n <= result; n++) {
@@ -18,7 +18,7 @@ static void compare_with_bytecode(const expression *graph, int result)
                                                                values[t->operand[1]], values[t->operand[2]]);
     }
     const int length = emit_bytecode(graph, result, code);
-    bind_variables(code, length, variables + VARIABLE_COUNT);
+    bind_variables(code, length, variables + MAX_VARIABLES);
     const double value = length ? evaluate(code, (formula){0, length}, variables) : values[result];
     PROMISE(value == values[result] || (isnan(value) && isnan(values[result])));
 }

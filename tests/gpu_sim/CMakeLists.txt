@@ -43,6 +43,7 @@ function(add_simulated_object source name)
   target_compile_options(simulated_${name} PRIVATE -Wdouble-promotion $<$<BOOL:${can_build_natively}>:-march=native>
                          ${tracing} "SHELL:-include ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/functions.h")
   target_link_libraries(simulated_${name} PRIVATE host_flags kernel_flags simulator_flags)
+  set_source_files_properties(${source} PROPERTIES COMPILE_OPTIONS -O1) # more would take longer than it saves
   target_link_libraries(gpu_sim PRIVATE simulated_${name})
 endfunction()
 for_each_cuda_source(add_simulated_object)

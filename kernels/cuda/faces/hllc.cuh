@@ -10,7 +10,7 @@ namespace
 {
 struct with_hllc {
     static constexpr int ghosts = 3;
-    static constexpr bool general = false, wide = true;
+    static constexpr bool general = false, wide = true, stores = true;
 };
 } // namespace
 

@@ -14,7 +14,7 @@ namespace
 #define AS_TYPE(function, name, cells_behind, cells_ahead, ...)                                              \
     struct with_##function {                                                                                 \
         static constexpr int behind = cells_behind, ahead = cells_ahead, ghosts = GHOSTS_FOR(behind, ahead); \
-        static constexpr bool general = false, wide = behind + ahead > 4;                                    \
+        static constexpr bool general = false, wide = behind + ahead > 4, stores = true;                     \
         template <class Constants> KERNEL_FN real increment(const real *d, const Constants *constants)       \
         {                                                                                                    \
             return function(d, weights_of(constants));                                                       \
@@ -38,10 +38,11 @@ CALLED_FN real any_increment(int reconstruction, weight_constants weights, real 
     return 0;
 }
 
-/* A general kernel takes any stepper and flux, and any reconstruction of one group. */
-template <int points> struct with_any {
+/* A general kernel takes any stepper and flux, and any reconstruction of one group. Unless it `stores`, it
+ * cannot leave its fluxes in registers. */
+template <int points, bool may_store = true> struct with_any {
     static constexpr int behind = (points - 1) / 2, ahead = points / 2, ghosts = GHOSTS_FOR(behind, ahead);
-    static constexpr bool general = true, wide = points > 5;
+    static constexpr bool general = true, wide = points > 5, stores = may_store;
     KERNEL_FN real increment(const real *d, const face_constants *constants)
     {
         return any_increment<points>(constants->reconstruction, weights_of(constants), d[0], d[1], d[2], d[3],
@@ -65,6 +66,10 @@ template <class Visit> static auto with_face_kernel(const explicit_plan *plan, V
             return visit(with_weno6_theta());
     }
     const int width = points[plan->reconstruction];
+    if constexpr (DIMENSIONS == 3 && SINGLE_PRECISION &&
+                  !MIXED_PRECISION) /* these have no registers to spare */
+        if (width < 6 && !plan->flux_registers)
+            return width == 4 ? visit(with_any<4, false>()) : visit(with_any<5, false>());
     return width == 4   ? visit(with_any<4>())
            : width == 5 ? visit(with_any<5>())
            : width == 6 ? visit(with_any<6>())

@@ -101,19 +101,24 @@ KERNEL_FN void choose_local_splitting(const face_constants *constants, lane z[2]
     unrolled_for (int k = 0; k < COMPONENTS; k++)
         fastest[k] = lane_max(lane_abs(left[k]), lane_abs(right[k]));
     const bool roe = constants->flux == FLUX_ROE;
-    const lane overall = max_of(fastest, COMPONENTS),
-               least = constants->stratified ? splat(0.125) * overall : splat(0);
+    const lane overall = max_of(fastest, COMPONENTS);
     unrolled_for (int k = 0; k < COMPONENTS; k++) {
-        const lane fraction = mul_add(roe ? lane_max_finite(fastest[k], least) : overall,
-                                      splat((real)-0.5 / alpha), splat(0.5));
+        const lane fraction = mul_add(roe ? fastest[k] : overall, splat((real)-0.5 / alpha), splat(0.5));
         transferred[RIGHTWARD][k] = transferred[LEFTWARD][k] = fraction;
         if (!roe)
             continue;
-        const mask to_right = lane_less(least, lane_min(left[k], right[k])),
-                   to_left = lane_less(lane_max(left[k], right[k]), -least);
+        const mask to_right = lane_less(splat(0), lane_min(left[k], right[k])),
+                   to_left = lane_less(lane_max(left[k], right[k]), splat(0));
         transferred[RIGHTWARD][k] = lane_select(to_right, splat(0), lane_select(to_left, splat(1), fraction));
         transferred[LEFTWARD][k] = lane_select(to_left, splat(0), lane_select(to_right, splat(1), fraction));
     }
+    if (!roe || !constants->stratified)
+        return;
+    const lane least = splat(0.125) * overall,
+               fraction = mul_add(least, splat((real)-0.5 / alpha), splat(0.5));
+    unrolled_for (int k = 0; k < COMPONENTS; k++)
+        unrolled_for (int wind = RIGHTWARD; wind <= LEFTWARD; wind++)
+            transferred[wind][k] = lane_select(lane_less(fastest[k], least), fraction, transferred[wind][k]);
 }
 
 KERNEL_FN void open_face(const face_constants *constants, face_stencil stencil, real alpha, face_setup *face)
