@@ -348,3 +348,13 @@ def test_a_far_field_with_one_pressure_has_it_on_the_side(solve):
     sides = {"left": "wall", "right": {"type": "far-field", "rho": 1, "p": 2}}
     results = solve(euler(20, air, sides, 0.5, equation={"gravity": [-1]}))
     assert top_speed(results) < 0.1 * 0.05 / 2  # a tenth of the wave from half a cell's weight
+
+
+def test_an_equilibrium_leaves_the_tracers_within_their_bounds(solve):
+    """The jump of density would diffuse, so holding it takes a large source of mass."""
+    layers = {"rho": "if(x < 0.5, 2, 1)", "p": "3 - x - min(x, 0.5)"}
+    equation = {"gravity": [-1], "equilibrium": layers, "tracers": ["all", "some"]}
+    initial = layers | {"u": "x*(1 - x)", "all": 1, "some": "x > 0.4"}
+    results = solve(euler(20, initial, "wall", 0.5, equation=equation, scheme={"flux": "lax-friedrichs"}))
+    assert (results["all"] == 1).all()
+    assert results["some"].min() > -1e-14 and results["some"].max() < 1 + 1e-14

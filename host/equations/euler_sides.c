@@ -205,7 +205,7 @@ static void read_equilibrium(case_reader *reader, node *equilibrium, problem *se
     setup->equilibrium =
         equilibrium->kind == NODE_TEXT ? setup->initial : read_states(reader, equilibrium, setup);
     setup->stencil.equilibrium = setup->cell_data_count + 1;
-    for (int k = 0; k < setup->variable_count && reader->status == MS_OK; k++) {
+    for (int k = 0; k <= pressure_variable(setup) && reader->status == MS_OK; k++) {
         setup->cell_data[setup->cell_data_count] = (cell_datum){.kind = DATUM_INSIDE};
         setup->stencil.sources[k].tabulated = ++setup->cell_data_count;
     }

@@ -13,7 +13,7 @@ static void note_change(const patch_view *view, void *data, double dt)
     for (size_t n = 0; n < box_size(&box); n++) {
         int index[MAX_AXES];
         box_cell(&box, n, index);
-        for (int k = 0; k < plan->layout.components; k++) {
+        for (int k = 0; k < plan->layout.components && plan->terms.sources[k].tabulated; k++) {
             const int quantity = plan->terms.equilibrium - 1 + k;
             const double staged =
                              read_component(&plan->layout, view->state, cell_offset(&plan->layout, index), k),

@@ -28,6 +28,7 @@ typedef struct {
     source_constants sources;
     real speed_per_width[DIMENSIONS];
     bool has_side[DIMENSIONS][2]; /* that is neither periodic nor a halo */
+    bool has_equilibrium;
     real flush_scale; /* mixed precision runs these kernels in double, but its faces need more of the small
                          numbers flushed */
 } term_work;
@@ -48,6 +49,7 @@ SHARED_FN void fill_term_work(term_work *work, const explicit_plan *plan, const 
         for (int end = 0; end < 2; end++)
             work->has_side[axis][end] = !plan->periodic[axis] && plan->sides[2 * axis + end].count;
     }
+    work->has_equilibrium = plan->terms.equilibrium;
     work->flush_scale = plan->mixed ? (real)0x1p60 : 1;
 }
 
@@ -249,10 +251,12 @@ KERNEL_FN void finish_passive(const term_work *work, int k, ptrdiff_t cell, cell
         outflow[axis] = outflow_through(&ratios, faces[axis][0], faces[axis][1]);
     }
     lane forward = load(work->registers.input + at) - symmetric_sum(outflow, DIMENSIONS);
-    if (work->sources.on && (work->sources.of[k].value.length || work->sources.of[k].tabulated)) {
-        lane gain;
-        find_sources(work, cell, place, k, 1, &gain);
-        forward += gain;
+    if (work->has_equilibrium || (work->sources.on && work->sources.of[k].value.length)) {
+        lane gain; /* the mass that holds an equilibrium comes with the cell's own tracers */
+        find_sources(work, cell, place, work->has_equilibrium ? MASS : k, 1, &gain);
+        forward += work->has_equilibrium
+                       ? gain * (load(work->registers.input + at) / load(work->registers.input + cell))
+                       : gain;
     }
     blend_in(&work->stage, &work->registers, at, 1, &forward, &next);
     store(work->registers.output + at, flushed(work, next, load(work->registers.input + cell)));
