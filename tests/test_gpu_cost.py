@@ -42,7 +42,7 @@ BUDGETS = {
     "hllc": (7, 0, 1, 1, 0, 0, 360, 190_000, 3.6),
     "terms": (14, 0, 1, 1, 0, 0, 1100, 600_000, 2.7),
     "axisymmetric": (13, 0, 1, 1, 0, 0, 360, 250_000, 1.9),
-    "term-samples": (10, 0, 2, 3.6, 0.21, 3.8, 72_000, 590_000, 8.1),
+    "term-samples": (4.7, 0, 0.95, 1.6, 0.095, 1.7, 71_000, 600_000, 18),
     "kdv": (11, 10, 1, 2, 0, 0, 200, 16_000, 1),
     "corrector": (9, 8, 1, 2, 0, 0, 1500, 15_000, 1),
     "radau": (23, 2, 5, 8, 0, 0, 200, 73_000, 1),
@@ -142,7 +142,7 @@ def test_stage_kernels_do_not_spill_and_leave_room_for_two_blocks(machstem, arch
         assert len(kernels) == (1 if "hllc" in model else 8 if model == "euler_3d_splitting_single" else 6)
         for name, stack, spills, registers in kernels:
             assert (int(stack), int(spills)) == (0, 0), (model, name)
-            one_block_may_do = re.search("3d_splitting_double|[23]d_hllc_double", model) or (
+            one_block_may_do = re.search("3d_splitting_double|hllc_double", model) or (
                 model == "euler_2d_splitting_double" and re.search("with_anyILi[67]", name)
             )
             assert (1 if one_block_may_do else 2) * 256 * int(registers) <= 65536, (model, name)

@@ -81,7 +81,7 @@ template <class Reconstruction> constexpr int resident_blocks()
     if (COMPONENTS > DIMENSIONS + 2) /* the counts below are for up to a gas's components */
         return SINGLE_PRECISION ? 2 : 1;
     if (LIMITS_ITSELF) /* that scheme holds two states and their waves at once */
-        return SINGLE_PRECISION ? 3 : MIXED_PRECISION || DIMENSIONS == 1 ? 2 : 1;
+        return SINGLE_PRECISION || MIXED_PRECISION ? 2 : 1;
     if (SINGLE_PRECISION)
         return DIMENSIONS < 3 ? 4 - (general || wide) : 3 - (general && Reconstruction::stores);
     return MIXED_PRECISION || DIMENSIONS == 1 || (DIMENSIONS == 2 && !(general && wide)) ? 2 : 1;

@@ -213,13 +213,19 @@ KERNEL_FN void store_face_fluxes(const stage_arguments &arguments, const tile_ce
                                  const cell_vector *below)
 {
     const bool last = cell.index[axis] == arguments.cells[axis] - 1;
-    rolled_for (int k = 0; k < COMPONENTS; k++) {
+    const auto store_component = [&](int k) {
         real *stored = arguments.registers.fluxes[axis] + cell.offset +
                        stored_component(axis, k) * arguments.layout.component_stride;
         *stored = below->of[k];
         if (last)
             stored[arguments.layout.stride[axis]] = below[tile_lines(axis)].of[k];
-    }
+    };
+    if (DIMENSIONS < 3)
+        unrolled_for (int k = 0; k < COMPONENTS; k++)
+            store_component(k);
+    else
+        rolled_for (int k = 0; k < COMPONENTS; k++)
+            store_component(k);
 }
 
 /* `state` is that of the thread's own cell. */
